@@ -6,6 +6,7 @@ import (
 	"errors"
 	"io/fs"
 	"os"
+	"syscall"
 
 	"golang.org/x/sys/unix"
 )
@@ -51,4 +52,13 @@ func statVolume(name string) (st unix.Statfs_t, device uint64, err error) {
 		err = unix.Statfs(name, &st)
 	}
 	return st, uint64(file.Dev), err
+}
+
+// ProcessExists reports whether a process of this machine has the id.
+func ProcessExists(pid int) bool { return pid > 0 && !errors.Is(unix.Kill(pid, 0), unix.ESRCH) }
+
+// OwnedByOther reports whether a file belongs to another user than the one running this process.
+func OwnedByOther(info fs.FileInfo) bool {
+	st, ok := info.Sys().(*syscall.Stat_t)
+	return ok && int(st.Uid) != os.Geteuid()
 }

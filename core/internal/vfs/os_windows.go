@@ -98,3 +98,17 @@ func widePath(name string) (*uint16, error) {
 	}
 	return windows.UTF16PtrFromString(name)
 }
+
+// ProcessExists reports whether a process of this machine has the id.
+func ProcessExists(pid int) bool {
+	h, err := windows.OpenProcess(windows.SYNCHRONIZE, false, uint32(pid))
+	if err != nil {
+		return errors.Is(err, windows.ERROR_ACCESS_DENIED)
+	}
+	state, err := windows.WaitForSingleObject(h, 0)
+	_ = windows.CloseHandle(h)
+	return err != nil || state != windows.WAIT_OBJECT_0
+}
+
+// OwnedByOther is always false on Windows, where access lists and not owners guard a shared folder.
+func OwnedByOther(fs.FileInfo) bool { return false }
