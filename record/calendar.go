@@ -1,52 +1,28 @@
 package record
 
-// The range of a Date, in days from 1970-01-01: 0001-01-01 to 9999-12-31.
-const (
-	MinDays = -719162
-	MaxDays = 2932896
+import (
+	"time"
+
+	"github.com/clinker-go/clinker/record/internal/calendar"
 )
 
-const secondsPerDay = 86400
+// The range of a Date, in days from 1970-01-01: 0001-01-01 to 9999-12-31.
+const (
+	MinDays = calendar.MinDays
+	MaxDays = calendar.MaxDays
+)
 
-// The conversions count from 0000-03-01, so that a leap day ends its year and all arithmetic is unsigned.
-const marchEpoch = 719468
+const secondsPerDay = calendar.SecondsPerDay
 
 // DaysOf returns the days from 1970-01-01 to a date of the proleptic Gregorian calendar.
 // It reports false if there is no such day in the years 1 to 9999.
-func DaysOf(year, month, day int) (int32, bool) {
-	if uint(year-1) > 9998 || uint(month-1) > 11 || day < 1 || day > 28 && day > DaysInMonth(year, month) {
-		return 0, false
-	}
-	y, m := uint32(year), uint32(month)
-	if m <= 2 {
-		y, m = y-1, m+12
-	}
-	return int32(y*365+y/4-y/100+y/400+(153*(m-3)+2)/5) + int32(day) - 1 - marchEpoch, true
-}
+func DaysOf(year, month, day int) (int32, bool) { return calendar.DaysOf(year, month, day) }
 
 // Civil is the inverse of [DaysOf].
-func Civil(days int32) (year, month, day int) {
-	n := 4*uint32(days+marchEpoch) + 3
-	century, n := n/146097, n%146097|3
-	y, dayOfYear := 100*century+n/1461, n%1461/4
-	m := (5*dayOfYear + 461) / 153
-	d := dayOfYear - (153*m-457)/5 + 1
-	if m > 12 {
-		y, m = y+1, m-12
-	}
-	return int(y), int(m), int(d)
-}
+func Civil(days int32) (year, month, day int) { return calendar.Civil(days) }
 
 // DaysInMonth returns the length of a month, which counts from 1.
-func DaysInMonth(year, month int) int {
-	switch {
-	case month != 2:
-		return 30 + (month+month>>3)&1
-	case year%4 == 0 && (year%100 != 0 || year%400 == 0):
-		return 29
-	}
-	return 28
-}
+func DaysInMonth(year, month int) int { return calendar.DaysInMonth(year, month) }
 
 // Instant returns a DateTime as [Value.Unix] does, and a Date as its midnight.
 func (v Value) Instant() (sec int64, nsec int32) {
@@ -54,4 +30,28 @@ func (v Value) Instant() (sec int64, nsec int32) {
 		return int64(v.Days()) * secondsPerDay, 0
 	}
 	return v.Unix()
+}
+
+// Time returns a DateTime, or a Date's midnight, as a time in UTC.
+func (v Value) Time() time.Time {
+	sec, nsec := v.Instant()
+	return time.Unix(sec, int64(nsec)).UTC()
+}
+
+// DateFromTime returns the Date on which t falls in its own location. It reports false outside the years 1 to 9999.
+func DateFromTime(t time.Time) (Value, bool) {
+	year, month, day := t.Date()
+	days, ok := DaysOf(year, int(month), day)
+	if !ok {
+		return Value{}, false
+	}
+	return Date(days), true
+}
+
+// DateTimeFromTime returns t, converted to UTC, as a DateTime. It reports false outside the years 1 to 9999.
+func DateTimeFromTime(t time.Time) (Value, bool) {
+	if !calendar.InRange(t.Unix()) {
+		return Value{}, false
+	}
+	return DateTime(t.Unix(), int32(t.Nanosecond())), true
 }
