@@ -105,3 +105,7 @@ func Victim(worker, shards int, size func(shard int) int64) (shard int, bytes in
 	}
 	return shard, bytes
 }
+
+// WorthKeeping reports whether a store that has finished filling should try to pin what it has in memory. If that is a
+// small part of the whole it saves little I/O, and the next operator has a better use for the room.
+func WorthKeeping(inMemory, spilled int64) bool { return spilled <= 4*inMemory }

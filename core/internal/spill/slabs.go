@@ -34,7 +34,10 @@ func (s *Slabs) Take(n int) []byte {
 func (s *Slabs) grow(n int) int {
 	size := PowerOfTwo(max(s.size, 16*int64(n)), min(16<<10, s.largest), s.largest)
 	if n > size/4 {
-		size = n // a slab of its own, while the current one goes on filling
+		size = n // a slab of its own, while the current one, if any, goes on filling
+		if s.current == len(s.list) {
+			s.current++
+		}
 	} else {
 		s.current = len(s.list)
 	}
