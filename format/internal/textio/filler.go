@@ -18,8 +18,12 @@ type Splitter interface {
 	Split(data []byte, seen int, final bool) (int, error)
 }
 
-// minGrowth keeps a tiny buffer from being replaced many times over.
-const minGrowth = 64
+const (
+	// minGrowth keeps a tiny buffer from being replaced many times over.
+	minGrowth = 64
+	// maxKeptBytes is the largest carry-over buffer that is reused.
+	maxKeptBytes = 1 << 20
+)
 
 // Filler reads a file into chunks that end where a record ends.
 type Filler struct {
@@ -109,14 +113,14 @@ func (f *Filler) read(p []byte) (int, error) {
 
 // keep saves the bytes last read for the next chunk.
 func (f *Filler) keep(tail []byte) {
-	switch {
-	case f.next == len(f.pending):
-		f.pending, f.next = append(f.pending[:0], tail...), 0
-	case len(tail) <= f.next:
-		f.next -= len(tail)
-	default:
-		f.Unread(append([]byte(nil), tail...))
+	if f.next < len(f.pending) {
+		f.next -= len(tail) // the whole chunk came from pending, so they are still there
+		return
 	}
+	if cap(f.pending) > maxKeptBytes {
+		f.pending = nil
+	}
+	f.pending, f.next = append(f.pending[:0], tail...), 0
 }
 
 func (f *Filler) grow(c *format.Chunk) error {
