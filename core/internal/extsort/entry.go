@@ -89,6 +89,17 @@ const touchAhead = 32
 
 func touch(rec []byte) byte { return rec[0] + rec[len(rec)/2] + rec[len(rec)-1] }
 
+// touchGroup touches the records of the first entries of index, and returns those entries.
+func (t slabTable) touchGroup(index []entry) []entry {
+	group := index[:min(len(index), touchAhead)]
+	var sum byte
+	for i := range group {
+		sum += touch(t.record(group[i].ref))
+	}
+	keep(sum)
+	return group
+}
+
 // keep stops the compiler from dropping the reads that made a sum.
 //
 //go:noinline

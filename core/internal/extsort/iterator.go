@@ -23,7 +23,7 @@ func (s *Sorter) newIterator(inMemory []*Shard, skip int) *Iterator {
 	sources := s.runSources(s.runs)
 	s.runs = nil
 	for _, shard := range inMemory {
-		sources = append(sources, source{index: shard.entries(), slabs: shard.slabs.List(), first: len(it.slabs)})
+		sources = append(sources, source{index: shard.entries(), slabs: shard.slabs.List(), cold: shard.count, first: len(it.slabs)})
 		it.slabs = append(it.slabs, shard.slabs.List()...)
 	}
 	it.merger = newMerger(sources, skip)

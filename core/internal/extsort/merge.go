@@ -14,6 +14,7 @@ type source struct {
 	index []entry
 	ref   ref
 	slabs slabTable
+	cold  int // the entries at the end of index whose records have not been touched
 	first int // the number of its first slab in the iterator's table
 
 	buf         *spill.Buffer
@@ -25,10 +26,14 @@ type source struct {
 }
 
 func (s *source) key() []byte {
-	if s.buf == nil {
-		return s.slabs.key(s.ref)
+	if s.buf != nil {
+		return keyOf(s.rec)
 	}
-	return keyOf(s.rec)
+	// A merge that needs one whole key will probably need the next ones too.
+	if len(s.index) <= s.cold {
+		s.cold = len(s.index) - len(s.slabs.touchGroup(s.index))
+	}
+	return s.slabs.key(s.ref)
 }
 
 func (s *source) close() {

@@ -122,19 +122,35 @@ func (r *radix) sortTied(part []entry, at position) {
 		slices.SortFunc(part, r.compareKeys)
 		return
 	}
-	tied, shared := part[0].prefix, r.slabs.key(part[0].ref)
-	for i := 1; i < len(part) && len(shared) > at.depth+16; i++ {
-		shared = shared[:sharedLen(shared, r.slabs.key(part[i].ref))]
+	// The new prefixes skip what all these keys share. A few keys give a guess at that, which the reload checks.
+	tied, first := part[0].prefix, r.slabs.key(part[0].ref)
+	least, depth := at.depth+16, len(first)
+	for i, step := len(part)-1, max(len(part)/8, 2); i > 0; i -= step {
+		depth = sharedLen(first[:depth], r.slabs.key(part[i].ref))
 	}
-	at.depth = max(at.depth+16, len(shared))
+	if shared := r.reload(part, first[:depth], max(least, depth)); shared < depth && depth > least {
+		depth = shared
+		r.reload(part, nil, max(least, depth))
+	}
+	at.depth = max(least, depth)
 	at.reloads++
-	for i := range part {
-		part[i].prefix = prefixOf(r.slabs.key(part[i].ref), at.depth)
-	}
 	r.sort(part, at)
 	for i := range part {
 		part[i].prefix = tied
 	}
+}
+
+// reload takes new prefixes from depth on, and returns how much of start all the keys begin with.
+func (r *radix) reload(part []entry, start []byte, depth int) int {
+	for len(part) > 0 {
+		group := r.slabs.touchGroup(part)
+		part = part[len(group):]
+		for i := range group {
+			key := r.slabs.key(group[i].ref)
+			group[i].prefix, start = prefixOf(key, depth), start[:sharedLen(start, key)]
+		}
+	}
+	return len(start)
 }
 
 // digit picks three fields of bits out of one half of a prefix.

@@ -97,13 +97,8 @@ func (s *Shard) spillIfOver(least int64) error {
 	w := s.sorter.newRunWriter(s.file, s.common)
 	slabs, index := slabTable(s.slabs.List()), s.entries()
 	for len(index) > 0 && w.err == nil {
-		group := index[:min(len(index), touchAhead)]
+		group := slabs.touchGroup(index)
 		index = index[len(group):]
-		var sum byte
-		for _, e := range group {
-			sum += touch(slabs.record(e.ref))
-		}
-		keep(sum)
 		for _, e := range group {
 			w.record(slabs.record(e.ref))
 		}

@@ -86,18 +86,19 @@ func (s *Sorter) spill(worker int) error {
 	return s.boundRuns()
 }
 
-func (s *Sorter) seal() {
+// seal ends the spilling, and reports whether it had ended before.
+func (s *Sorter) seal() (already bool) {
 	s.phase.Lock()
 	defer s.phase.Unlock()
-	s.sealed = true
+	already, s.sealed = s.sealed, true
+	return already
 }
 
 // Finish ends the adding, and returns the records in order. They can be read once.
 func (s *Sorter) Finish() (*Iterator, error) {
-	if s.iterator != nil {
-		return nil, errors.New("extsort: Finish was called twice")
+	if s.seal() {
+		return nil, errors.New("extsort: Finish was called after Finish or Close")
 	}
-	s.seal()
 	if s.lost != nil {
 		return nil, s.lost
 	}

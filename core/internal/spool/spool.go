@@ -114,7 +114,7 @@ func (s *Spool) freeBlocks() {
 }
 
 // Reset empties the spool for reuse, which costs no system call unless it has spilled. Its readers and cursors go back
-// to the start. Flush its writer first.
+// to the start; none may be in use meanwhile. Flush its writer first.
 func (s *Spool) Reset() {
 	s.mu.Lock()
 	defer s.mu.Unlock()
