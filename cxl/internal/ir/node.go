@@ -51,7 +51,7 @@ const (
 	Cases  // Args are condition, result, condition, result, …, fallback
 	Match  // Args are subject, pattern, result, …, fallback
 	Index
-	Step   // key Name of Args[0], or else Call if the value is one of Kinds
+	Step   // key Name of Args[0]; or else, for a value of one of Kinds, Args[1] with the value in Var
 	Method // Call on Args[0]; Var is the `it` of a closure in Args[1]
 
 	Apply   // Func(Args)
