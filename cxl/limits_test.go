@@ -55,6 +55,12 @@ func TestDoublingLetsAreRefusedOnlyWhereTheyAreInlined(t *testing.T) {
 	assert.ErrorContains(t, err, "64 MiB")
 }
 
+func TestSquaringAnArrayFails(t *testing.T) {
+	p := compile(t, strings.Repeat("let xs = xs.flat_map(it => xs)\n", 10), envOf("xs:array"))
+	_, err := runWhole(t, p, frameFor(p, parseJSON(t, "[1, 2]")))
+	assert.ErrorContains(t, err, "`flat_map` would make")
+}
+
 func TestLongChainsRun(t *testing.T) {
 	p := compile(t, "emit v = n"+strings.Repeat(" + n", 9999), envOf("n:int"))
 	assert.Equal(t, "{v: 10000}", showRun(t, p, frameFor(p, record.Int(1))))

@@ -57,7 +57,7 @@ func TestWindowArgumentReadsVisitedColumnsAndCurrentLets(t *testing.T) {
 	assert.Equal(t, []int{0}, p.Reads())
 	assert.Equal(t, `{v: ["ax31xbx32", "ay31yby32"]}`, showRun(t, p, frameFor(p, record.Int(3))))
 
-	p = compile(t, `emit v = $window.collect(city.split("").map(it => it.to_int()))`, env)
+	p = compile(t, `emit v = $window.collect(city.split(",").map(it => it.to_int()))`, env)
 	assert.False(t, call.Correlated)
 	_, err := runWhole(t, p, frameFor(p, record.Int(3)))
 	var failure *cxl.EvalError

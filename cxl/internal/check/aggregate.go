@@ -214,10 +214,10 @@ func (c *checker) lift(n *ir.Node) *ir.Node {
 		return &key
 	case n.Op == ir.Column:
 		c.report(resolving, n.At.Range, "`%s` is not a key of the group, so it must stand inside an aggregate", n.Name).
-			Helpf("group by it, or write for instance `any(%s)`", syntax.Quote(n.Name))
+			helpf("group by it, or write for instance `any(%s)`", syntax.Quote(n.Name))
 	case isHosts && belongsToRow(n.Name):
 		c.report(resolving, n.At.Range, "`%s` belongs to a row, so it must stand inside an aggregate", n.Name).
-			Helpf("write for instance `any(%s)`", n.Name)
+			helpf("write for instance `any(%s)`", n.Name)
 	case n.Op == ir.HostSlot, n.Op == ir.HostFunc && strings.HasPrefix(n.Name, "$doc."):
 		return g.resultOf(&ir.Node{Op: ir.Aggregate, Name: "first", Type: n.Type.Nullable(), Exact: n.Exact, At: n.At, Args: []*ir.Node{n}})
 	}

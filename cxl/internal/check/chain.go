@@ -50,7 +50,7 @@ func (c *checker) step(receiver *ir.Node, name syntax.Name) *ir.Node {
 		if !callable {
 			d := c.report(typing, name.Range, "%s has no key `%s`: only a Map has keys", ir.TypeName(t), name.Text)
 			if m != nil {
-				d.Helpf("to call the method, write `.%s`", m.Overloads[0].Signature())
+				d.helpf("to call the method, write `.%s`", m.Overloads[0].Signature())
 			} else {
 				suggest(d, name.Text, builtins.Names)
 			}
@@ -122,7 +122,7 @@ func (c *checker) bind(m *builtins.Method, at syntax.Range, written []syntax.Exp
 	}
 	n := &ir.Node{
 		Op: ir.Method, Name: m.Name, Call: call, Var: it, Type: call.Type, Exact: call.Exact,
-		Traits: failsIf(call.CanFail), Args: append([]*ir.Node{receiver}, args...),
+		Traits: failsIf(call.CanFail || call.Form == builtins.FlatMap), Args: append([]*ir.Node{receiver}, args...),
 	}
 	if call.Form == builtins.Debug {
 		n.Traits |= ir.Traces

@@ -132,9 +132,13 @@ func (c *checker) add(p phase, d *diag.Diagnostic) {
 	}
 }
 
-// report files a diagnostic and returns it, for the caller to add help or change the code.
-func (c *checker) report(p phase, at syntax.Range, format string, args ...any) *diag.Diagnostic {
-	d := &diag.Diagnostic{Code: phaseCodes[p], Warning: p == warning, Message: fmt.Sprintf(format, args...)}
+// filed is a diagnostic that has been reported, and may still be given help or another code.
+type filed diag.Diagnostic
+
+func (d *filed) helpf(format string, args ...any) { d.Help = fmt.Sprintf(format, args...) }
+
+func (c *checker) report(p phase, at syntax.Range, format string, args ...any) *filed {
+	d := &filed{Code: phaseCodes[p], Warning: p == warning, Message: fmt.Sprintf(format, args...)}
 	key := finding{c.place(at), d.Message}
 	if c.seen[key] || c.tooLarge || c.muted && p >= typing || len(c.found[p]) == syntax.MaxErrors {
 		c.faults[p]++
@@ -144,12 +148,12 @@ func (c *checker) report(p phase, at syntax.Range, format string, args ...any) *
 	if c.caller != nil && p >= typing {
 		d.Notes = []string{fmt.Sprintf("in `%s`, as called at %s", c.owner.name.Text, c.caller.Span())}
 	}
-	c.add(p, d)
+	c.add(p, (*diag.Diagnostic)(d))
 	return d
 }
 
 // suggest gives d a did-you-mean, unless it was dropped or nothing is close.
-func suggest(d *diag.Diagnostic, word string, candidates func() []string) {
+func suggest(d *filed, word string, candidates func() []string) {
 	if d.Span.File == nil {
 		return
 	}

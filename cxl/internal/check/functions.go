@@ -32,7 +32,7 @@ func (c *checker) findMember(in *module, name syntax.Name) *member {
 	}
 	d := c.report(resolving, name.Range, "unknown function `%s`", name.Text)
 	if method := builtins.Lookup(name.Text); method != nil {
-		d.Helpf("it is a method: write `value.%s`", method.Overloads[0].Signature())
+		d.helpf("it is a method: write `value.%s`", method.Overloads[0].Signature())
 	} else {
 		suggest(d, name.Text, func() []string { return append(candidates(), sortedKeys(aggregateArity)...) })
 	}
@@ -113,7 +113,7 @@ func (c *checker) readMember(in *module, name syntax.Name, at syntax.Range) *ir.
 	switch m := c.findMember(in, name); {
 	case m == nil:
 	case m.fn != nil:
-		c.report(resolving, name.Range, "%s is not a value", m).Helpf("call it, as in `%s(…)`", name.Text)
+		c.report(resolving, name.Range, "%s is not a value", m).helpf("call it, as in `%s(…)`", name.Text)
 	default:
 		return c.constantValue(m, at)
 	}

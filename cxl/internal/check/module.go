@@ -174,7 +174,7 @@ func (c *checker) requireAlias(name syntax.Name) *module {
 	}
 	d := c.report(resolving, name.Range, "unknown module `%s`", name.Text)
 	if d.Help = "inside a module, members are written without a prefix"; c.module.name == "" {
-		d.Helpf("load it first, with `use %s`", syntax.Quote(name.Text))
+		d.helpf("load it first, with `use %s`", syntax.Quote(name.Text))
 		suggest(d, name.Text, func() []string { return sortedKeys(c.aliases) })
 	}
 	return &module{broken: true}

@@ -185,7 +185,7 @@ func (c *checker) unknownField(p path) {
 		qualifiers = append(qualifiers, in.Qualifier)
 		if found := p.longest(c.inputs[i].has); found != nil {
 			c.report(resolving, found.bounds(), "the column `%s` needs the qualifier of its input", found).
-				Helpf("write `%s.%s`", in.Qualifier, found)
+				helpf("write `%s.%s`", in.Qualifier, found)
 			return
 		}
 	}

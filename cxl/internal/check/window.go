@@ -130,7 +130,7 @@ func (c *checker) admitWindow(at syntax.Range, link syntax.Link) bool {
 	case c.window != nil:
 		c.report(resolving, at, "`$window.%s` cannot stand inside another window call", name).Help = "give it a name with `let` first"
 	case link.Kind != syntax.MethodLink:
-		c.report(resolving, at, "`$window.%s` is a function", name).Helpf("write `$window.%s(…)`", name)
+		c.report(resolving, at, "`$window.%s` is a function", name).helpf("write `$window.%s(…)`", name)
 	case count < least || count > most:
 		c.report(resolving, at, "`$window.%s` takes %s, but got %d", name, arguments(most), count)
 	default:
@@ -165,7 +165,7 @@ func (c *checker) pickedColumn(at syntax.Range, function string, links []syntax.
 		cause = "the window's rows have no column `" + c.target + "`"
 	}
 	c.report(resolving, at, "`$window.%s` names no column, and %s", function, cause).
-		Helpf("add `.col` with the column to read, as in `$window.%s().price`", function)
+		helpf("add `.col` with the column to read, as in `$window.%s().price`", function)
 	return c.faulty(at), links
 }
 

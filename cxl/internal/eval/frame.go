@@ -108,11 +108,16 @@ func (f *Frame) reserve(locals int) {
 	}
 }
 
+// maxKeptPending keeps one huge Array from staying resident in the frame.
+const maxKeptPending = 32 << 10
+
 // popArray moves the pending elements from base on into an Array.
 func (f *Frame) popArray(base int) record.Value {
 	elems := f.Arena.Values(len(f.pending) - base)
 	copy(elems, f.pending[base:])
 	clear(f.pending[base:])
-	f.pending = f.pending[:base]
+	if f.pending = f.pending[:base]; base == 0 && cap(f.pending) > maxKeptPending {
+		f.pending = nil
+	}
 	return record.Array(elems)
 }

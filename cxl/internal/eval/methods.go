@@ -122,10 +122,17 @@ func (l *loop) mapAll(f *Frame, elems []record.Value) record.Value {
 	return record.Array(results)
 }
 
+// maxFlattened bounds the result of flat_map, which can square the length of an Array each time it is used.
+const maxFlattened = 4_000_000
+
 func (l *loop) flatMap(f *Frame, elems []record.Value) record.Value {
 	base := len(f.pending)
 	for _, elem := range elems {
 		if v := l.on(f, elem); v.Kind() == record.KindArray {
+			if len(f.pending)-base+len(v.Array()) > maxFlattened {
+				f.failf(l.node, "", "`flat_map` would make an Array of more than %d elements", maxFlattened)
+				break
+			}
 			f.pending = append(f.pending, v.Array()...)
 		} else if !v.IsNull() {
 			f.pending = append(f.pending, v)
