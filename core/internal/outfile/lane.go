@@ -43,7 +43,7 @@ func (w *Writer) laneFor(file *SourceFile) *lane {
 	}
 	l := w.byInput[from]
 	if l == nil {
-		path := w.opts.Path.Fill(w.opts.Values, &from)
+		path := w.opts.Path.Fill(w.opts.Values, &SourceFile{from.Path}) // a copy, or from would be allocated for every record
 		key := filepath.Clean(path)
 		if l = w.byPath[key]; l == nil {
 			l = &lane{path: path, file: from}
