@@ -136,11 +136,11 @@ func repair(t *testing.T, root string) (kinds []Kind) {
 	return kinds
 }
 
-func requireFault(t *testing.T, err error, exit int, code string) *fault.Error {
+func requireFault(t *testing.T, err error, exit int, code string) fault.Error {
 	t.Helper()
 	var e *fault.Error
 	require.ErrorAs(t, err, &e)
 	require.Equal(t, exit, e.Exit, e)
 	require.Equal(t, code, e.Code, e)
-	return e
+	return *e
 }
