@@ -61,15 +61,6 @@ func (a *Arbiter) Leave() {
 	}
 }
 
-// Drain waits until no chunk is in flight, so that a worker that has none can take on a very large one alone.
-func (a *Arbiter) Drain() {
-	a.mu.Lock()
-	defer a.mu.Unlock()
-	for a.gate.chunks > 0 {
-		a.gate.idle.Wait()
-	}
-}
-
 // Pauses returns how often Sources were held back.
 func (a *Arbiter) Pauses() int64 {
 	a.mu.Lock()

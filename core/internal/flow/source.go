@@ -1,0 +1,94 @@
+package flow
+
+import (
+	"sort"
+	"sync/atomic"
+
+	"github.com/clinker-go/clinker/core/internal/discover"
+	"github.com/clinker-go/clinker/core/internal/plan"
+)
+
+// SourceState is what a run knows about one Source.
+type SourceState struct {
+	*plan.Source
+	// Undeclared is set by the Source's step. It reports whether every record will have the same undeclared fields, and
+	// if so names them, unless it would have to wait for input to know them.
+	Undeclared func() (names []string, known, uniform bool, err error)
+
+	rows     atomic.Int64
+	firstRow []int64      // for each file that has been reached, the number that its first record has or would have
+	reached  atomic.Int64 // how much of firstRow is set
+}
+
+// Number reserves row numbers for n records of a file, and returns the first. Calls must come in input order.
+func (s *SourceState) Number(file, n int) int64 {
+	first := s.rows.Load() + 1
+	for i := int(s.reached.Load()); i <= file; i++ {
+		s.firstRow[i] = first
+		s.reached.Store(int64(i + 1))
+	}
+	s.rows.Add(int64(n))
+	return first
+}
+
+// Rows returns the number of records read so far.
+func (s *SourceState) Rows() int64 { return s.rows.Load() }
+
+// Documents returns, once the Source is complete, the origin of the first record of each file that had any.
+func (s *SourceState) Documents() []plan.Origin {
+	var firsts []plan.Origin
+	for file := range int(s.reached.Load()) {
+		if r := s.rangeOf(file); r.first <= r.last {
+			firsts = append(firsts, r.first)
+		}
+	}
+	return firsts
+}
+
+// fileRange is the records of one file, as far as they have been numbered.
+type fileRange struct {
+	first, last plan.Origin
+	file        int
+}
+
+func (s *SourceState) rangeOf(file int) fileRange {
+	// rows is read first: if it includes a later file's records, then reached includes that file.
+	last := s.rows.Load()
+	if file+1 < int(s.reached.Load()) {
+		last = s.firstRow[file+1] - 1
+	}
+	return fileRange{plan.NewOrigin(s.Index, s.firstRow[file]), plan.NewOrigin(s.Index, last), file}
+}
+
+func (s *SourceState) fileOf(origin plan.Origin) int {
+	return max(sort.Search(int(s.reached.Load()), func(i int) bool { return s.firstRow[i] > origin.Row() })-1, 0)
+}
+
+// File returns the file that a record was read from. The origin must have a row.
+func (r *Run) File(origin plan.Origin) *discover.File {
+	s := r.Sources[origin.Source()]
+	return &s.Files[s.fileOf(origin)]
+}
+
+// FileIndex returns the place of the origin's file among those of its Source. The origin must have a row.
+func (w *Worker) FileIndex(origin plan.Origin) int {
+	if record := origin.Record(); record < w.lastRow.first || record > w.lastRow.last || record == 0 {
+		s := w.Run.Sources[origin.Source()]
+		w.lastRow = s.rangeOf(s.fileOf(origin))
+	}
+	return w.lastRow.file
+}
+
+// File is [Run.File] for rows that mostly come file by file.
+func (w *Worker) File(origin plan.Origin) *discover.File {
+	return &w.Run.Sources[origin.Source()].Files[w.FileIndex(origin)]
+}
+
+// Document identifies a row's document by the origin of that document's first record. It is 0 for a row that has none.
+func (w *Worker) Document(origin plan.Origin) plan.Origin {
+	if origin.Is(plan.Aggregated) {
+		return 0
+	}
+	w.FileIndex(origin)
+	return w.lastRow.first
+}

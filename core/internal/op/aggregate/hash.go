@@ -1,0 +1,198 @@
+package aggregate
+
+import (
+	"cmp"
+
+	"github.com/clinker-go/clinker/core/internal/flow"
+	"github.com/clinker-go/clinker/core/internal/fold"
+	"github.com/clinker-go/clinker/core/internal/hashstore"
+	"github.com/clinker-go/clinker/core/internal/memory"
+	"github.com/clinker-go/clinker/core/internal/plan"
+	"github.com/clinker-go/clinker/record"
+)
+
+// hashFold folds contributions that come in any order. Each worker folds into a small table of its own, and empties
+// that into a partitioned store whenever it is full. With few groups that never happens, and with very many the table
+// stays in cache. The partial groups are then merged one partition at a time.
+type hashFold struct {
+	*shape
+	// lineage is the step that keeps the contributions, in a plan that retracts.
+	lineage *plan.Step
+}
+
+func (h *hashFold) Need(step *plan.Step) { step.Inputs[0].Port.Need(h.foldSlots()...) }
+
+func (h *hashFold) Start(run *flow.Run, step *plan.Step) (flow.Instance, error) {
+	f := &hashing{shape: h.shape, run: run, step: step, tables: make([]*partial, run.Workers())}
+	f.holder, f.store = run.Memory.Register(h.node.Name, step.Priority, nil), f.newStore()
+	if step.Retains && run.Retraction != nil {
+		return &retracting{hashing: f, lineage: h.lineage}, nil
+	}
+	return f, nil
+}
+
+type hashing struct {
+	*shape
+	run    *flow.Run
+	step   *plan.Step
+	holder *memory.Holder
+	store  *hashstore.Store
+	tables []*partial
+}
+
+func (f *hashing) newStore() *hashstore.Store {
+	return hashstore.New(f.run.SpillFor(f.step), f.node.Name, f.step.Priority, hashstore.Options{})
+}
+
+// partial is one worker's table.
+type partial struct {
+	*hashing
+	table   *fold.Table
+	worker  int
+	limit   int   // the groups at which the table is looked at again
+	rows    int   // folded since it was emptied
+	charged int64 // the most that it has taken, which it keeps
+	groups  []uint32
+	bytes   []byte
+}
+
+// cachedGroups is about as many groups as a core's cache holds.
+const cachedGroups = 8 << 10
+
+func (f *hashing) partial(worker int) *partial {
+	if f.tables[worker] == nil {
+		f.tables[worker] = &partial{hashing: f, table: f.newTable(), worker: worker, limit: cachedGroups}
+	}
+	return f.tables[worker]
+}
+
+func (f *hashing) Open(w *flow.Worker, _ int, _ []flow.Stage) flow.Stage {
+	return flow.StageFunc(f.partial(w.ID).add)
+}
+
+func (p *partial) add(b *record.Batch) error {
+	p.groups = p.groups[:0]
+	for i := range b.Len() {
+		p.bytes = p.appendKey(p.bytes[:0], b.Row(i))
+		p.groups = append(p.groups, p.table.Group(p.bytes))
+	}
+	p.table.Add(p.groups, b, 0)
+	p.rows += b.Len()
+
+	switch groups := p.table.Len(); {
+	case p.full():
+		p.empty()
+	case groups < p.limit:
+	case p.rows-groups > p.rows/32:
+		// Keys come back often enough that a larger table would soon hold them all.
+		p.limit *= 2
+	default:
+		p.empty()
+	}
+	return nil
+}
+
+// full accounts the table, and reports whether it has outgrown the worker's share of memory.
+func (p *partial) full() bool {
+	// Slices grow by more than they need.
+	size := p.table.Size() * 3 / 2
+	if size > p.charged {
+		p.holder.Charge(size - p.charged)
+		p.charged = size
+	}
+	return size > p.run.Memory.Share()
+}
+
+func (p *partial) empty() {
+	shard := p.store.Lock(p.worker)
+	defer shard.Unlock()
+	for g := range uint32(p.table.Len()) {
+		p.bytes = p.table.AppendGroup(p.bytes[:0], g)
+		shard.Add(p.table.Hash(g), p.bytes)
+	}
+	p.table.Reset()
+	p.rows = 0
+}
+
+func (f *hashing) Finish(int) error {
+	for _, p := range f.tables {
+		if p != nil {
+			p.empty()
+		}
+	}
+	return f.store.Finish()
+}
+
+func (f *hashing) Drain() (flow.Head, error) {
+	emitters := make([]*groupEmitter, f.run.Workers())
+	return flow.Jobs(f.store.Partitions(), func(w *flow.Worker, partition int, out []flow.Stage) error {
+		if emitters[w.ID] == nil {
+			emitters[w.ID] = f.newEmitter(f.run, out[0])
+		}
+		return f.partial(w.ID).merge(w, f.store, partition, func(table *fold.Table) error {
+			return emitters[w.ID].emit(table, table.Len())
+		})
+	}), nil
+}
+
+// merge unites the partial groups of a partition, and hands them to done, in several lots if they are too many.
+func (p *partial) merge(w *flow.Worker, store *hashstore.Store, partition int, done func(*fold.Table) error) error {
+	defer p.table.Reset()
+	parts := store.Read(partition)
+	defer parts.Close()
+	for n := 1; parts.Next(); n++ {
+		key, state := fold.Split(parts.Record())
+		p.table.Merge(p.table.Group(key), state)
+		// However many parts one key has, they fold into one group, so only the number of keys can call for a split.
+		if (n%64 == 0 || len(state) > 1<<10) && p.full() && p.table.Len() > 1 && store.Level() < maxLevel {
+			parts.Close()
+			p.table.Reset()
+			return p.split(w, store, partition, done)
+		}
+	}
+	if parts.Err() != nil {
+		return parts.Err()
+	}
+	return cmp.Or(done(p.table), w.Checkpoint())
+}
+
+// maxLevel ends the splitting of keys whose hashes agree in every bit that has been tried.
+const maxLevel = 48
+
+func (p *partial) split(w *flow.Worker, store *hashstore.Store, partition int, done func(*fold.Table) error) error {
+	finer, err := store.Split(w.ID, partition, nil)
+	if err != nil {
+		return err
+	}
+	defer finer.Close()
+	for i := range finer.Partitions() {
+		if err := p.merge(w, finer, i, done); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (f *hashing) Close() {
+	f.store.Close()
+	f.holder.Close()
+}
+
+// groupEmitter pushes groups as group rows.
+type groupEmitter struct {
+	*builder
+	out flow.Emitter
+}
+
+func (s *shape) newEmitter(run *flow.Run, next flow.Stage) *groupEmitter {
+	return &groupEmitter{builder: s.newBuilder(), out: run.NewEmitter(s.groupWidth, next)}
+}
+
+// emit pushes the first n groups of a table.
+func (e *groupEmitter) emit(table *fold.Table, n int) (err error) {
+	for g := 0; err == nil && g < n; g++ {
+		e.build(e.out.Add(), table, uint32(g), &e.out.Arena)
+		err = e.out.Ready()
+	}
+	return e.out.Stop(err)
+}
