@@ -15,3 +15,6 @@ func Format(src Source) (string, diag.List) {
 	}
 	return printer.Print(file), nil
 }
+
+// QuoteName returns a name as a program must spell it: in backticks, unless it is a plain word.
+func QuoteName(name string) string { return syntax.Quote(name) }

@@ -3,7 +3,7 @@ package builtins
 import (
 	"fmt"
 	"math"
-	"slices"
+	"strings"
 
 	"github.com/clinker-go/clinker/record"
 )
@@ -207,7 +207,7 @@ func optional(args []record.Value, i int) record.Value {
 }
 
 func fail(offender record.Value, format string, args ...any) *Error {
-	return &Error{Message: fmt.Sprintf(format, args...), Value: string(record.AppendText(nil, offender))}
+	return &Error{Message: fmt.Sprintf(format, args...), Value: strings.Clone(offender.String())}
 }
 
 func (e *Error) help(text string) *Error {
@@ -215,28 +215,19 @@ func (e *Error) help(text string) *Error {
 	return e
 }
 
-// describe names a value and its kind for a message, cut short if it is long.
+// describe names a value and its kind for a message.
 func describe(v record.Value) string {
-	const longest = 200
-	text := string(record.AppendText(nil, v))
-	if end := skipChars(text, longest); end < len(text) {
-		text = text[:end] + "…"
-	}
+	text := shorten(v.String())
 	if v.Kind() == record.KindString {
 		return fmt.Sprintf("String %q", text)
 	}
 	return kindNames[v.Kind()] + " " + text
 }
 
-// Lookup returns the method of that name, or nil.
-func Lookup(name string) *Method { return methods[name] }
-
-// Names returns the names of all methods, sorted.
-func Names() []string {
-	names := make([]string, 0, len(methods))
-	for name := range methods {
-		names = append(names, name)
+func shorten(text string) string {
+	const longest = 200
+	if end := skipChars(text, longest); end < len(text) {
+		return text[:end] + "…"
 	}
-	slices.Sort(names)
-	return names
+	return text
 }

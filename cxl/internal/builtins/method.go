@@ -51,7 +51,7 @@ type Overload struct {
 	// One of these three is set for an Eager overload.
 	unary   Unary
 	fn      Func
-	prepare func(args []Operand) (Func, *Problem)
+	prepare preparer
 }
 
 // Param is one parameter of an overload.

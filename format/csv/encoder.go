@@ -1,0 +1,229 @@
+package csv
+
+import (
+	"encoding/binary"
+	"errors"
+	"fmt"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/clinker-go/clinker/format"
+	"github.com/clinker-go/clinker/record"
+)
+
+const (
+	byteOrderMark = "\uFEFF"
+	// formulaStarts are the characters with which a spreadsheet takes a cell for a formula.
+	formulaStarts = "=+-@\t\r"
+	// scalarBytes are those that can occur in a value other than a String or an Array.
+	scalarBytes = "0123456789+-.:TNaifntruelso"
+)
+
+type encoder struct {
+	fields    []format.Field
+	delimiter byte
+	excel     bool
+	// delimiters is the delimiter in each byte of a word.
+	delimiters uint64
+	// quoteScalars says that the delimiter is so odd that a number or a date may hold it.
+	quoteScalars bool
+	needsQuotes  [256]bool
+}
+
+// NewEncoder returns the chunked writing path. A bad option is an [*OptionError].
+func NewEncoder(fields []format.Field, opts WriteOptions) (format.Encoder, error) {
+	delimiter, err := asciiOption("delimiter", opts.Delimiter, ',')
+	if err != nil {
+		return nil, err
+	}
+	if delimiter == '"' {
+		return nil, badOption("delimiter", "the double quote encloses cells, so it cannot also divide them")
+	}
+	if slices.ContainsFunc(fields, func(f format.Field) bool { return f.Spread }) {
+		return nil, errors.New("csv: a field cannot be spread, since all records share one header")
+	}
+	e := &encoder{
+		fields: slices.Clone(fields), delimiter: delimiter, excel: opts.Excel,
+		delimiters: uint64(delimiter) * eachByte, quoteScalars: strings.IndexByte(scalarBytes, delimiter) >= 0,
+	}
+	for _, c := range []byte{delimiter, '"', '\r', '\n'} {
+		e.needsQuotes[c] = true
+	}
+	return e, nil
+}
+
+func (e *encoder) Separator() string     { return "" }
+func (e *encoder) End(dst []byte) []byte { return dst }
+func (e *encoder) Empty(dst []byte, header bool) []byte {
+	if !header || len(e.fields) == 0 {
+		return dst
+	}
+	return e.Begin(dst, header)
+}
+
+func (e *encoder) Begin(dst []byte, header bool) []byte {
+	if e.excel {
+		dst = append(dst, byteOrderMark...)
+	}
+	if !header || len(e.fields) == 0 {
+		return dst
+	}
+	start := len(dst)
+	for _, f := range e.fields {
+		dst = append(e.appendText(dst, f.Name), e.delimiter)
+	}
+	return e.endLine(dst, start)
+}
+
+func (e *encoder) Record(dst []byte, row []record.Value) ([]byte, error) {
+	start := len(dst)
+	for i := range e.fields {
+		v, cell := row[e.fields[i].Slot], len(dst)
+		switch v.Kind() {
+		case record.KindString:
+			dst = append(e.appendText(dst, v.Str()), e.delimiter)
+			continue
+		case record.KindNull:
+		case record.KindInt:
+			dst = record.AppendInt(dst, v.Int())
+		case record.KindFloat:
+			dst = record.AppendFloat(dst, v.Float())
+		case record.KindDate:
+			dst = record.AppendDate(dst, v.Days())
+		case record.KindDateTime:
+			dst = record.AppendDateTime(dst, v, 'T')
+		case record.KindBool:
+			dst = strconv.AppendBool(dst, v.Bool())
+		default:
+			out, err := e.appendNested(dst, v, e.fields[i].Name)
+			if err != nil {
+				return dst[:start], err
+			}
+			dst = append(out, e.delimiter)
+			continue
+		}
+		if e.quoteScalars {
+			dst = e.quoteFrom(dst, cell)
+		}
+		dst = append(dst, e.delimiter)
+	}
+	return e.endLine(dst, start), nil
+}
+
+// endLine replaces the delimiter behind the last cell of the line that starts at start.
+func (e *encoder) endLine(dst []byte, start int) []byte {
+	if len(dst) <= start+1 {
+		dst = append(dst[:start], `""`...) // an empty line would be no record
+	} else {
+		dst = dst[:len(dst)-1]
+	}
+	if e.excel {
+		dst = append(dst, '\r')
+	}
+	return append(dst, '\n')
+}
+
+func (e *encoder) appendNested(dst []byte, v record.Value, name string) ([]byte, error) {
+	if v.Kind() != record.KindArray {
+		return nil, &format.RecordError{Fault: format.BadValue, Column: name, Reason: fmt.Sprintf(
+			"column %q holds a map, which CSV cannot write (UnserializableMapValue); "+
+				"convert it to a string in CXL, emit its fields as columns, or write JSON", name)}
+	}
+	out, err := record.AppendJSON(dst, v, record.JSONStyle{DateTimeSeparator: 'T'})
+	if err != nil {
+		return nil, &format.RecordError{Fault: format.BadValue, Column: name, Reason: fmt.Sprintf(
+			"column %q holds an array that cannot be written as JSON text: %v", name, err)}
+	}
+	return e.quoteFrom(out, len(dst)), nil
+}
+
+// appendText copies s a word at a time, and looks in the same words for a byte that may call for quotes.
+func (e *encoder) appendText(dst []byte, s string) []byte {
+	if e.excel && s != "" && strings.IndexByte(formulaStarts, s[0]) >= 0 {
+		return e.quoteFrom(append(append(dst, '\''), s...), len(dst))
+	}
+	start, n := len(dst), len(s)
+	dst = slices.Grow(dst, n+2)
+	out := dst[start : start+n]
+	var doubts uint64
+	switch {
+	case n >= 16:
+		for i := 0; i < n-8; i += 8 {
+			w := load64(s[i:])
+			binary.LittleEndian.PutUint64(out[i:], w)
+			doubts |= e.doubts(w)
+		}
+		w := load64(s[n-8:])
+		binary.LittleEndian.PutUint64(out[n-8:], w)
+		doubts |= e.doubts(w)
+	case n >= 4:
+		// Four overlapping pieces cover any of these lengths, which spares a branch that could not be predicted.
+		second := n / 8 * 4
+		third := n - 4 - second
+		a, b, c, d := load32(s), load32(s[second:]), load32(s[third:]), load32(s[n-4:])
+		binary.LittleEndian.PutUint32(out, a)
+		binary.LittleEndian.PutUint32(out[second:], b)
+		binary.LittleEndian.PutUint32(out[third:], c)
+		binary.LittleEndian.PutUint32(out[n-4:], d)
+		doubts = e.doubts(uint64(a)<<32|uint64(b)) | e.doubts(uint64(c)<<32|uint64(d))
+	case n > 0:
+		a, b, c := s[0], s[n/2], s[n-1]
+		out[0], out[n/2], out[n-1] = a, b, c
+		if e.needsQuotes[a] || e.needsQuotes[b] || e.needsQuotes[c] {
+			doubts = highBits
+		}
+	}
+	if doubts&highBits == 0 {
+		return dst[:start+n]
+	}
+	if strings.IndexByte(s, '"') < 0 && strings.IndexByte(s, e.delimiter) >= 0 {
+		return append(append(append(dst, '"'), s...), '"')
+	}
+	return e.quoteFrom(dst[:start+n], start)
+}
+
+// doubts sets the top bit of some byte if w has a delimiter, a quote or a control character up to CR.
+func (e *encoder) doubts(w uint64) uint64 {
+	return ((w ^ e.delimiters - eachByte) | (w ^ '"'*eachByte - eachByte) | (w - ('\r'+1)*eachByte)) &^ w
+}
+
+// quoteFrom puts the cell dst[start:] in quotes if it needs them.
+func (e *encoder) quoteFrom(dst []byte, start int) []byte {
+	needed, quotes := false, 0
+	for _, c := range dst[start:] {
+		if e.needsQuotes[c] {
+			needed = true
+			if c == '"' {
+				quotes++
+			}
+		}
+	}
+	if !needed {
+		return dst
+	}
+	from := len(dst)
+	dst = slices.Grow(dst, quotes+2)[:from+quotes+2]
+	to := len(dst) - 1
+	dst[to] = '"'
+	for from > start {
+		from, to = from-1, to-1
+		if dst[to] = dst[from]; dst[to] == '"' {
+			to--
+			dst[to] = '"'
+		}
+	}
+	dst[start] = '"'
+	return dst
+}
+
+func load32(s string) uint32 {
+	_ = s[3]
+	return uint32(s[0]) | uint32(s[1])<<8 | uint32(s[2])<<16 | uint32(s[3])<<24
+}
+
+func load64(s string) uint64 {
+	_ = s[7]
+	return uint64(s[0]) | uint64(s[1])<<8 | uint64(s[2])<<16 | uint64(s[3])<<24 |
+		uint64(s[4])<<32 | uint64(s[5])<<40 | uint64(s[6])<<48 | uint64(s[7])<<56
+}
