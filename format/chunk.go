@@ -31,6 +31,8 @@ type Header struct {
 	Missing []string
 	// Undeclared lists the file's other columns, in order, under the names that rows will carry.
 	Undeclared []string
+	// Sections holds the sections that open the file, for a format that has them there.
+	Sections record.Value
 }
 
 // Chunk is a run of whole records from one file.
@@ -71,6 +73,10 @@ type Count struct {
 	Blank int
 	// Filtered is the number of records that yield no row, because the array to explode was empty.
 	Filtered int
+	// Broken is set, under [Shape].ReadBroken, in the chunk that holds the file's first fault of structure. That may be
+	// a last chunk with no records. BrokenAfter is the number of the chunk's records before the fault.
+	Broken      error
+	BrokenAfter int
 }
 
 // Unmapped says what becomes of a field that no column declares.
@@ -107,6 +113,11 @@ type Shape struct {
 	DateFormats []string
 	// MaxRecordBytes is the size of the longest record allowed. Zero means [DefaultMaxRecordBytes].
 	MaxRecordBytes int
+	// Sections are the sections wanted, and Lineage says what else to tell of each record's document.
+	Sections []Section
+	Lineage  Lineage
+	// ReadBroken reports an [ErrStructure] in [Count].Broken, and reads the rest of the file, in place of ending it.
+	ReadBroken bool
 	// Warn, if set, receives warnings. It may be called from several goroutines.
 	Warn func(message string)
 }
