@@ -33,6 +33,14 @@ type encoder struct {
 
 // NewEncoder returns the chunked writing path. A bad option is an [*OptionError].
 func NewEncoder(fields []format.Field, opts WriteOptions) (format.Encoder, error) {
+	e, err := newEncoder(fields, opts)
+	if err != nil {
+		return nil, err
+	}
+	return e, nil
+}
+
+func newEncoder(fields []format.Field, opts WriteOptions) (*encoder, error) {
 	delimiter, err := asciiOption("delimiter", opts.Delimiter, ',')
 	if err != nil {
 		return nil, err
@@ -79,36 +87,43 @@ func (e *encoder) Begin(dst []byte, header bool) []byte {
 func (e *encoder) Record(dst []byte, row []record.Value) ([]byte, error) {
 	start := len(dst)
 	for i := range e.fields {
-		v, cell := row[e.fields[i].Slot], len(dst)
-		switch v.Kind() {
-		case record.KindString:
+		v := row[e.fields[i].Slot]
+		if v.Kind() == record.KindString { // the commonest cell saves a call
 			dst = append(e.appendText(dst, v.Str()), e.delimiter)
 			continue
-		case record.KindNull:
-		case record.KindInt:
-			dst = record.AppendInt(dst, v.Int())
-		case record.KindFloat:
-			dst = record.AppendFloat(dst, v.Float())
-		case record.KindDate:
-			dst = record.AppendDate(dst, v.Days())
-		case record.KindDateTime:
-			dst = record.AppendDateTime(dst, v, 'T')
-		case record.KindBool:
-			dst = strconv.AppendBool(dst, v.Bool())
-		default:
-			out, err := e.appendNested(dst, v, e.fields[i].Name)
-			if err != nil {
-				return dst[:start], err
-			}
-			dst = append(out, e.delimiter)
-			continue
 		}
-		if e.quoteScalars {
-			dst = e.quoteFrom(dst, cell)
+		out, err := e.appendCell(dst, v, e.fields[i].Name)
+		if err != nil {
+			return dst[:start], err
 		}
-		dst = append(dst, e.delimiter)
+		dst = append(out, e.delimiter)
 	}
 	return e.endLine(dst, start), nil
+}
+
+func (e *encoder) appendCell(dst []byte, v record.Value, name string) ([]byte, error) {
+	start := len(dst)
+	switch v.Kind() {
+	case record.KindString:
+		return e.appendText(dst, v.Str()), nil
+	case record.KindNull:
+	case record.KindInt:
+		dst = record.AppendInt(dst, v.Int())
+	case record.KindFloat:
+		dst = record.AppendFloat(dst, v.Float())
+	case record.KindDate:
+		dst = record.AppendDate(dst, v.Days())
+	case record.KindDateTime:
+		dst = record.AppendDateTime(dst, v, 'T')
+	case record.KindBool:
+		dst = strconv.AppendBool(dst, v.Bool())
+	default:
+		return e.appendNested(dst, v, name)
+	}
+	if e.quoteScalars {
+		dst = e.quoteFrom(dst, start)
+	}
+	return dst, nil
 }
 
 // endLine replaces the delimiter behind the last cell of the line that starts at start.

@@ -15,8 +15,8 @@ import (
 	"sync/atomic"
 
 	"github.com/clinker-go/clinker/format"
+	"github.com/clinker-go/clinker/format/internal/cell"
 	"github.com/clinker-go/clinker/format/internal/textio"
-	"github.com/clinker-go/clinker/record"
 )
 
 // largestRecord keeps positions in a chunk within 32 bits.
@@ -31,16 +31,15 @@ type input struct {
 	exactNames map[string]int
 	looseNames map[string][]int
 
-	// coercers has one for each declared column.
-	coercers []record.Value
+	// converters has one for each declared column.
+	converters []*cell.Converter
 	// point is the decimal separator, if that is one byte, and otherwise a byte that is not ASCII.
 	point byte
 	// nullsLookTyped says that a text in null_values, such as 9999, could be read as a value by a short cut.
 	nullsLookTyped bool
 
-	// Warnings that are given once, however many files and decoders there are.
+	// warnedOfBackslash keeps that warning to one, however many files and decoders there are.
 	warnedOfBackslash atomic.Bool
-	warnedOfMonth     []atomic.Bool
 }
 
 // NewInput returns the chunked reading path. A bad option is an [*OptionError].
@@ -56,7 +55,7 @@ func NewInput(shape format.Shape, opts Options) (format.Input, error) {
 	shape.MaxRecordBytes = min(shape.MaxRecordBytes, largestRecord)
 	in := &input{
 		shape: shape, opts: opts, dialect: d, point: '.',
-		exactNames: map[string]int{}, looseNames: map[string][]int{}, warnedOfMonth: make([]atomic.Bool, len(shape.Columns)),
+		exactNames: map[string]int{}, looseNames: map[string][]int{},
 	}
 	if opts.DecimalSeparator != "" {
 		in.point = opts.DecimalSeparator[0]
@@ -71,7 +70,7 @@ func NewInput(shape format.Shape, opts Options) (format.Input, error) {
 	in.nullsLookTyped = slices.ContainsFunc(opts.NullValues, func(text string) bool {
 		return text != "" && (text[0]-'0' <= 9 || text[0] == in.point)
 	})
-	if err := in.makeCoercers(); err != nil {
+	if err := in.makeConverters(); err != nil {
 		return nil, err
 	}
 	return in, nil

@@ -74,6 +74,8 @@ func TestTypes(t *testing.T) {
 		{name: "bad cells keep their text", text: "i,f,s\n4.0,n/a,x\n1,2,y\n", columns: "i:int f:float s", want: rows("bad line 2: 4.0|n/a|x", "1|2|y"), says: []string{`"i"`, `"4.0"`}},
 		{name: "month first", text: "d\n03/04/2031\n05/06/2031\n", columns: "d:date", want: rows("2031-03-04", "2031-05-06"), says: []string{"month first"}},
 		{name: "day first", text: "d\n25/03/2031\n", columns: "d:date", fatal: true, says: []string{"line 2", "25/03/2031", "format"}},
+		{name: "day first behind a bad cell", text: "i,d\nx,25/03/2031\n", columns: "i:int d:date", fatal: true, says: []string{"day first"}},
+		{name: "day first in a malformed record", text: "s,d\nx,25/03/2031,y\n", columns: "s d:date", want: rows("bad line 2: x|25/03/2031"), says: []string{"3 cells"}},
 		{name: "separators", text: "s;i;f\n1.200;1.200;1.234,5\nx;7;2,25\ny;7;12.5\n", columns: "s i:int f:float", opts: Options{DecimalSeparator: ",", ThousandsSeparator: "."},
 			want: rows("1.200|1200|1234.5", "x|7|2.25", "bad line 4: y|7|12.5"), says: []string{"12.5"}},
 		{name: "separator suggested", text: "s;f\nx;12,5\n", columns: "s f:float", want: rows("bad line 2: x|12,5"), says: []string{"decimal_separator"}},

@@ -84,6 +84,33 @@ func TestUnwritableValueLeavesNoByte(t *testing.T) {
 	}
 }
 
+func TestFramesHaveRowsOfSectionValuesAndNoNames(t *testing.T) {
+	f, err := NewFramer([]format.Field{{Name: "tag"}}, WriteOptions{Delimiter: ";"})
+	require.NoError(t, err)
+	must := func(out []byte, err error) []byte {
+		require.NoError(t, err)
+		return out
+	}
+	header := record.Map([]record.Entry{{Key: "id", Value: record.String("a;b")}, {Key: "lacking"}, {Key: "on", Value: record.Date(0)}})
+	out := must(f.OpenFrame(f.Begin(nil, true), header))
+	out = must(f.Record(out, []record.Value{record.String("fern")}))
+	out = must(f.CloseFrame(out, record.Map([]record.Entry{{Key: "rows", Value: record.Int(1)}})))
+	out = must(f.OpenFrame(append(out, f.FrameSeparator()...), record.Value{}))
+	out = must(f.Record(out, []record.Value{record.String("moss")}))
+	out = f.End(must(f.CloseFrame(out, record.Map([]record.Entry{{Key: "lacking"}}))))
+	assert.Equal(t, "\"a;b\";;1970-01-01\nfern\n1\nmoss\n\"\"\n", string(out))
+	assert.Empty(t, f.Empty(nil, true))
+
+	out, err = f.OpenFrame([]byte("before\n"), record.Map([]record.Entry{{Key: "a"}, {Key: "deep", Value: record.Map(nil)}}))
+	assert.ErrorContains(t, err, `"deep"`)
+	assert.Equal(t, "before\n", string(out))
+
+	f, err = NewFramer(nil, WriteOptions{Excel: true})
+	require.NoError(t, err)
+	out = must(f.OpenFrame(f.Begin(nil, true), record.Map([]record.Entry{{Key: "id", Value: record.String("=1")}})))
+	assert.Equal(t, "\uFEFF'=1\r\n", string(out))
+}
+
 func TestWriterMatchesColumnsByName(t *testing.T) {
 	var out strings.Builder
 	w := NewWriter(&out, nil, WriteOptions{})
