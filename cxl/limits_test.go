@@ -55,10 +55,27 @@ func TestDoublingLetsAreRefusedOnlyWhereTheyAreInlined(t *testing.T) {
 	assert.ErrorContains(t, err, "64 MiB")
 }
 
-func TestSquaringAnArrayFails(t *testing.T) {
-	p := compile(t, strings.Repeat("let xs = xs.flat_map(it => xs)\n", 10), envOf("xs:array"))
-	_, err := runWhole(t, p, frameFor(p, parseJSON(t, "[1, 2]")))
-	assert.ErrorContains(t, err, "`flat_map` would make")
+func TestDoublingAValueOverAndOverFails(t *testing.T) {
+	for name, c := range map[string]struct{ start, step string }{
+		"flat_map": {`[1, 2]`, `x.flat_map(it => x)`},
+		"map":      {`[1, 2]`, `x.map(it => x)`},
+		"set":      {`{}`, `x.set("a", x).set("b", x)`},
+		"concat":   {`"ab"`, `x.concat(x, x, x)`},
+		"join":     {`"ab"`, `"a,b,c,d,e".split(",").join(x)`},
+		"replace":  {`"aa"`, `x.replace("a", x)`},
+	} {
+		t.Run(name, func(t *testing.T) {
+			p := compile(t, strings.Repeat("let x = "+c.step+"\n", 40), envOf("x"))
+			_, err := runWhole(t, p, frameFor(p, parseJSON(t, c.start)))
+			assert.ErrorContains(t, err, "`"+name+"` would make a value of more than 64 MiB")
+		})
+	}
+}
+
+func TestFormatCannotGrowTheLargestString(t *testing.T) {
+	p := compile(t, `emit v = x.format("<{}>")`, envOf("x"))
+	_, err := runWhole(t, p, frameFor(p, record.String(strings.Repeat("a", 64<<20))))
+	assert.ErrorContains(t, err, "`format` would make")
 }
 
 func TestLongChainsRun(t *testing.T) {

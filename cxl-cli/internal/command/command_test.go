@@ -158,7 +158,7 @@ func TestRepl(t *testing.T) {
 	checkAll(t, map[string]invocation{
 		"definitions last": {args: "repl|--field|n=2", stdin: "use geo.units\nfn f(x) = x * 1000\nlet a = f(n)\nemit b = units::km(a)\nemit c = b + 1\n\nc", stdout: "{\"b\":2}\n{\"c\":3}\n3\n"},
 		"variables last":   {args: "repl", stdin: "emit $record.n = 4\n$record.n\n", stdout: "4\n"},
-		"continuation":     {args: "repl", stdin: "match 1 {\r\n1 => 'a' +\n\n'b'\n_ => 0 }\n", stdout: "\"ab\"\n"},
+		"continuation":     {args: "repl", stdin: "match 1 {\r\n1 => 'a' +\n\n'b'\n_ => 'z' }\n", stdout: "\"ab\"\n"},
 		"errors go on":     {args: "repl", stdin: "let a = 1\nlet a = 1 / 0\n&&\na\n", stdout: "1\n", stderr: "error[eval]|(at <repl>:2)|error[parse]|(at <repl>:3)"},
 		"unfinished":       {args: "repl", stdin: "1 +\n", stderr: "error[parse]"},
 		"dropped":          {args: "repl", stdin: "filter false\n", stdout: "{}\n", stderr: "note:"},

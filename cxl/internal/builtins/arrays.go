@@ -14,7 +14,7 @@ var arrayMethods = []Overload{
 	lazy("any", kArray, rBool, Any, "Whether some element passes `test`. It looks no further than the first.", closure("test")),
 	plain("remove", kArray, rArray, remove, "Leaves out the element at position `i`, if there is one.", arg("i", kInt)),
 	unary("length", kArray, rInt, arrayLength, "How many elements there are."),
-	plain("join", kArray, rString, join, "The elements' text forms, separated by `sep`. A null is empty text.", arg("sep", kString)),
+	plain("join", kArray, rString, join, "The elements' text forms, separated by `sep`. A null is empty text.", arg("sep", kString)).fallible(),
 	plain("contains", kArray, rBool, containsElement, "Whether some element `== x`.", arg("x", kValue)),
 	unary("reverse", kArray, rArray, reverseArray, "The elements, last first."),
 }
@@ -38,7 +38,7 @@ func arrayLength(_ *record.Arena, v record.Value) (record.Value, error) {
 }
 
 func join(a *record.Arena, v record.Value, args []record.Value) (record.Value, error) {
-	return joinTexts(a, "", v.Array(), args[0].Str()), nil
+	return joinTexts(a, "join", "", v.Array(), args[0].Str())
 }
 
 func containsElement(_ *record.Arena, v record.Value, args []record.Value) (record.Value, error) {

@@ -153,6 +153,9 @@ func set(a *record.Arena, v record.Value, args []record.Value) (record.Value, er
 		return null, err
 	}
 	v, _ = setAt(a, v, steps, args[1])
+	if (kArray | kMap).Has(args[1].Kind()) && Spend(MaxResultBytes, v) < 0 {
+		return null, tooLarge("set")
+	}
 	return v, nil
 }
 

@@ -27,15 +27,11 @@ var stringMethods = []Overload{
 	unary("reverse", kString, rString, reverseText, "The characters, last first."),
 	unary("length", kString, rInt, textLength, "How many characters there are."),
 	plain("split", kString, rArray, split, "The pieces between occurrences of `sep`, empty ones too. An empty `sep` also cuts before the first character and after the last.", arg("sep", kString)),
-	plain("concat", kString, rString, concat, "Adds the text form of each argument, passing over nulls.", Param{Name: "x", Kinds: kAny, Variadic: true, TakesNull: true}),
+	plain("concat", kString, rString, concat, "Adds the text form of each argument, passing over nulls.", Param{Name: "x", Kinds: kAny, Variadic: true, TakesNull: true}).fallible(),
 }
 
-const (
-	// maxGrownBytes bounds what repeating and padding make.
-	maxGrownBytes = 10 << 20
-	// maxReplacedBytes stops a replacement, whose size is the product of two lengths, before it exhausts memory.
-	maxReplacedBytes = 1 << 30
-)
+// maxGrownBytes bounds what repeating and padding make.
+const maxGrownBytes = 10 << 20
 
 func trim(_ *record.Arena, v record.Value) (record.Value, error) {
 	return record.String(strings.TrimSpace(v.Str())), nil
@@ -68,8 +64,8 @@ func replace(a *record.Arena, v record.Value, args []record.Value) (record.Value
 		return v, nil
 	}
 	size := int64(len(s)) + int64(count)*int64(len(with)-len(old))
-	if size > maxReplacedBytes && len(with) > len(old) {
-		return null, tooLong(v, "replace", maxReplacedBytes)
+	if size > MaxResultBytes && len(with) > len(old) {
+		return null, tooLarge("replace")
 	}
 	out := a.Bytes(int(size))[:0]
 	for i := range count {
@@ -232,11 +228,11 @@ func textLength(_ *record.Arena, v record.Value) (record.Value, error) {
 }
 
 func concat(a *record.Arena, v record.Value, args []record.Value) (record.Value, error) {
-	return joinTexts(a, v.Str(), args, ""), nil
+	return joinTexts(a, "concat", v.Str(), args, "")
 }
 
 // joinTexts returns head followed by the text forms of parts, with sep between them.
-func joinTexts(a *record.Arena, head string, parts []record.Value, sep string) record.Value {
+func joinTexts(a *record.Arena, name, head string, parts []record.Value, sep string) (record.Value, error) {
 	size := len(head) + len(sep)*max(len(parts)-1, 0)
 	for _, part := range parts {
 		if !(kString | kNull).Has(part.Kind()) {
@@ -244,9 +240,12 @@ func joinTexts(a *record.Arena, head string, parts []record.Value, sep string) r
 			for i, part := range parts {
 				texts[i] = textOf(a, part)
 			}
-			return joinTexts(a, head, texts, sep)
+			return joinTexts(a, name, head, texts, sep)
 		}
 		size += len(part.Str())
+	}
+	if size > MaxResultBytes {
+		return null, tooLarge(name)
 	}
 	out := append(a.Bytes(size)[:0], head...)
 	for i, part := range parts {
@@ -255,7 +254,7 @@ func joinTexts(a *record.Arena, head string, parts []record.Value, sep string) r
 		}
 		out = append(out, part.Str()...)
 	}
-	return record.View(out)
+	return record.View(out), nil
 }
 
 // textOf returns the text form of v as a String.

@@ -93,7 +93,11 @@ func (t *template) fill(a *record.Arena, v record.Value) (record.Value, error) {
 	}
 
 	missing := max(t.width-len(sign)-utf8.RuneCount(body), 0)
-	out := append(a.Bytes(len(t.before) + missing + len(sign) + len(body) + len(t.after))[:0], t.before...)
+	size := len(t.before) + missing + len(sign) + len(body) + len(t.after)
+	if size > MaxResultBytes {
+		return null, tooLarge("format")
+	}
+	out := append(a.Bytes(size)[:0], t.before...)
 	switch {
 	case t.left:
 		out = appendRepeat(append(append(out, sign...), body...), ' ', missing)

@@ -122,7 +122,7 @@ func (c *checker) bind(m *builtins.Method, at syntax.Range, written []syntax.Exp
 	}
 	n := &ir.Node{
 		Op: ir.Method, Name: m.Name, Call: call, Var: it, Type: call.Type, Exact: call.Exact,
-		Traits: failsIf(call.CanFail || call.Form == builtins.FlatMap), Args: append([]*ir.Node{receiver}, args...),
+		Traits: failsIf(call.CanFail || call.Form == builtins.Map || call.Form == builtins.FlatMap), Args: append([]*ir.Node{receiver}, args...),
 	}
 	if call.Form == builtins.Debug {
 		n.Traits |= ir.Traces

@@ -4,12 +4,10 @@ import (
 	"math"
 	"math/bits"
 
+	"github.com/clinker-go/clinker/cxl/internal/builtins"
 	"github.com/clinker-go/clinker/cxl/internal/ir"
 	"github.com/clinker-go/clinker/record"
 )
-
-// maxJoined bounds a String made by `+`, which a few lines could otherwise double until memory runs out.
-const maxJoined = 64 << 20
 
 func (c *Compiler) negate(n *ir.Node) value {
 	operand := c.operand(n.Args[0])
@@ -157,8 +155,8 @@ func (f *Frame) arithmetic(n *ir.Node, x, y record.Value) record.Value {
 		return f.mismatch(n, x, y)
 	}
 	a, b := x.Str(), y.Str()
-	if len(a)+len(b) > maxJoined {
-		return f.failf(n, "", "'+' would make a String of more than %d MiB", maxJoined>>20)
+	if len(a)+len(b) > builtins.MaxResultBytes {
+		return f.failf(n, "", "'+' would make a String of more than %d MiB", builtins.MaxResultBytes>>20)
 	}
 	joined := f.Arena.Bytes(len(a) + len(b))
 	copy(joined[copy(joined, a):], b)

@@ -115,24 +115,30 @@ func (l *loop) filter(f *Frame, elems []record.Value) record.Value {
 }
 
 func (l *loop) mapAll(f *Frame, elems []record.Value) record.Value {
-	results := f.Arena.Values(len(elems))
+	results, budget := f.Arena.Values(len(elems)), builtins.MaxResultBytes
 	for i, elem := range elems {
 		results[i] = l.on(f, elem)
+		if budget = builtins.Spend(budget, results[i]); budget < 0 {
+			return l.tooLarge(f, "map")
+		}
 	}
 	return record.Array(results)
 }
 
-// maxFlattened bounds the result of flat_map, which can square the length of an Array each time it is used.
-const maxFlattened = 4_000_000
+// tooLarge stops map and flat_map, which can square the size of an Array each time they are used.
+func (l *loop) tooLarge(f *Frame, name string) record.Value {
+	return f.failf(l.node, "", "`%s` would make a value of more than %d MiB", name, builtins.MaxResultBytes>>20)
+}
 
 func (l *loop) flatMap(f *Frame, elems []record.Value) record.Value {
-	base := len(f.pending)
+	base, budget := len(f.pending), builtins.MaxResultBytes
 	for _, elem := range elems {
-		if v := l.on(f, elem); v.Kind() == record.KindArray {
-			if len(f.pending)-base+len(v.Array()) > maxFlattened {
-				f.failf(l.node, "", "`flat_map` would make an Array of more than %d elements", maxFlattened)
-				break
-			}
+		v := l.on(f, elem)
+		if budget = builtins.Spend(budget, v); budget < 0 {
+			l.tooLarge(f, "flat_map")
+			break
+		}
+		if v.Kind() == record.KindArray {
 			f.pending = append(f.pending, v.Array()...)
 		} else if !v.IsNull() {
 			f.pending = append(f.pending, v)

@@ -107,3 +107,23 @@ func TestResultMeansTheSameAndFormatsToItself(t *testing.T) {
 		require.Equal(t, once, printer.Print(after), text.String())
 	}
 }
+
+func FuzzParseAndPrint(f *testing.F) {
+	rng := rand.New(rand.NewPCG(3, 4))
+	for range 12 {
+		var text strings.Builder
+		derive(rng, &text, "P", 5)
+		f.Add(text.String())
+	}
+	f.Add("emit `a = 'open\n#1 (((")
+	f.Fuzz(func(t *testing.T, text string) {
+		before, errs := syntax.Parse(syntax.WholeFile("", text))
+		if len(errs) > 0 {
+			return
+		}
+		once := printer.Print(before)
+		after := parse(t, once)
+		require.Empty(t, cmp.Diff(before.Stmts, after.Stmts, meaning), once)
+		require.Equal(t, once, printer.Print(after))
+	})
+}
