@@ -1,0 +1,157 @@
+package fixedwidth
+
+import (
+	"errors"
+	"io"
+
+	"github.com/clinker-go/clinker/format"
+	"github.com/clinker-go/clinker/format/internal/cell"
+	"github.com/clinker-go/clinker/format/internal/flat"
+	"github.com/clinker-go/clinker/format/internal/textio"
+	"github.com/clinker-go/clinker/record"
+)
+
+type input struct {
+	columns  *flat.Columns
+	fields   []boundField
+	encoding string
+	maxBytes int
+	// recordWidth is 0 if lines have separators.
+	recordWidth int
+}
+
+type boundField struct {
+	*flat.Reader
+	target flat.Target
+}
+
+// NewInput returns the chunked reading path. A bad option or layout is an [*OptionError].
+//
+// Without separators, the line in an error is the number of the record.
+func NewInput(shape format.Shape, layout []Field, opts ReadOptions) (format.Input, error) {
+	fields, err := check(layout, "format_schema")
+	if err != nil {
+		return nil, err
+	}
+	separator, err := flat.Separator(opts.LineSeparator)
+	if err != nil {
+		return nil, &OptionError{Key: "line_separator", Reason: err.Error()}
+	}
+	if err := textio.CheckEncoding(opts.Encoding); err != nil {
+		return nil, &OptionError{Key: "encoding", Reason: err.Error()}
+	}
+	in := &input{encoding: opts.Encoding, maxBytes: shape.MaxRecordBytes}
+	names := make([]string, len(fields))
+	for i, f := range fields {
+		if names[i] = f.Name; separator == "" {
+			in.recordWidth = max(in.recordWidth, f.Start+f.Width)
+		}
+	}
+	in.columns = flat.Bind(shape, names)
+	for _, f := range fields {
+		target := in.columns.Target(f.Name)
+		reader, err := flat.NewReader(f, target.Column, shape, flat.Spelling{})
+		if err != nil {
+			return nil, err
+		}
+		in.fields = append(in.fields, boundField{reader, target})
+	}
+	return in, nil
+}
+
+func (in *input) Open(r io.Reader, name string) (format.Cutter, error) {
+	file, r, err := flat.Open(r, name, in.encoding, in.recordWidth)
+	if err != nil {
+		return nil, err
+	}
+	return &cutter{file: file, header: in.columns.Header(), filler: textio.NewFiller(r, name, in.maxBytes), line: 1}, nil
+}
+
+func (in *input) NewDecoder() format.Decoder { return &decoder{input: in} }
+
+type cutter struct {
+	file   *flat.File
+	header *format.Header
+	filler *textio.Filler
+	line   int64
+	err    error
+}
+
+func (c *cutter) Header() *format.Header { return c.header }
+
+func (c *cutter) Close() { c.filler, c.err = nil, io.EOF }
+
+func (c *cutter) Next(chunk *format.Chunk) error {
+	if c.err != nil {
+		return c.err
+	}
+	chunk.Line, chunk.State = c.line, c.file
+	c.err = c.filler.Fill(chunk, c.file)
+	if fault, ok := errors.AsType[*format.InputError](c.err); ok && fault.Err == format.ErrRecordTooLong {
+		fault.Reason += "; if the file has no line ends, set line_separator: none"
+	}
+	c.line += int64(c.file.Count(chunk.Data))
+	return c.err
+}
+
+type decoder struct {
+	input  *input
+	slicer flat.Slicer
+	rest   []byte
+	// line is the number of the line read last.
+	line int64
+}
+
+func (d *decoder) Load(c *format.Chunk) (count format.Count) {
+	d.slicer.Load(c.State.(*flat.File), c.Data)
+	d.rest, d.line = c.Data, c.Line-1
+	for rest := c.Data; len(rest) > 0; {
+		var line []byte
+		if line, rest = d.slicer.Line(rest); len(line) > 0 {
+			count.Records++
+		}
+	}
+	return count
+}
+
+func (d *decoder) Decode(b *record.Batch) error {
+	for len(d.rest) > 0 {
+		if b.Full() {
+			return nil
+		}
+		var line []byte
+		line, d.rest = d.slicer.Line(d.rest)
+		if d.line++; len(line) == 0 {
+			continue
+		}
+		if err := d.decode(b, line); err != nil {
+			return cell.Place(err, d.slicer.Name, d.line)
+		}
+	}
+	return io.EOF
+}
+
+func (d *decoder) decode(b *record.Batch, line []byte) (fault error) {
+	if err := d.input.columns.Rejected(); err != nil {
+		return err
+	}
+	row, widened := d.input.columns.Add(b)
+	if short := d.slicer.Short(line); short != "" {
+		fault = flat.Malformed(d.slicer.Text(line, nil), short)
+	}
+	for i := range d.input.fields {
+		f := &d.input.fields[i]
+		text, damage := d.slicer.Cut(line, &f.Field, &b.Arena)
+		if damage != "" {
+			if fault = flat.Worse(fault, flat.Malformed(d.slicer.Text(line, nil), damage)); f.target.Wanted {
+				f.target.Store(record.String(text), row, widened)
+			}
+		} else if f.target.Wanted {
+			v, err := f.Value(text, &b.Arena)
+			if f.target.Store(v, row, widened); err != nil {
+				fault = flat.Worse(fault, err)
+			}
+		}
+	}
+	return fault
+}
