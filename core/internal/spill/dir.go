@@ -20,6 +20,8 @@ const (
 	DirPrefix = "clinker-spill-"
 	// LockName is the file in that folder which is locked while the run lives.
 	LockName = ".lock"
+	// FileSuffix ends the name of a spill file. None is made before the lock is held.
+	FileSuffix = ".spill"
 )
 
 // Dir is the private spill folder of one run. Nothing is made on disk until the first spill.
@@ -39,7 +41,8 @@ type Dir struct {
 	spilled map[string]int64
 }
 
-// NewDir returns a folder under root. diskCap limits the bytes that the run writes there in all; 0 means no limit.
+// NewDir returns a folder under root. diskCap limits the bytes that the run writes there in all; 0 means no limit,
+// and a negative cap allows none.
 func NewDir(fsys vfs.FS, root string, diskCap int64) *Dir {
 	d := &Dir{fs: fsys, root: root, diskCap: diskCap, spilled: map[string]int64{}}
 	d.handles.released.L = &d.handles.mu
@@ -87,28 +90,41 @@ func (d *Dir) reserveName() (folder string, number int, err error) {
 		return "", 0, fs.ErrClosed
 	}
 	if d.path == "" {
-		path := filepath.Join(d.root, DirPrefix+strings.ToLower(rand.Text()[:16]))
-		if err := d.fs.Mkdir(path, 0o700); err != nil {
+		if err := d.create(); err != nil {
 			return "", 0, err
 		}
-		// Where nobody can take a lock, nobody can take this folder for a dead run's either.
-		lock, err := d.fs.TryLock(filepath.Join(path, LockName), vfs.Exclusive, 0o600)
-		if err != nil && !errors.Is(err, vfs.ErrCannotLock) {
-			return "", 0, errors.Join(err, vfs.RemoveAll(d.fs, path))
-		}
-		d.path, d.lock = path, lock
 	}
 	d.files++
 	return d.path, d.files, nil
+}
+
+// create makes the folder and locks it. Until it is locked it looks like a dead run's, so a repair may take it first.
+func (d *Dir) create() error {
+	for tries := 1; ; tries++ {
+		path := filepath.Join(d.root, DirPrefix+strings.ToLower(rand.Text()[:16]))
+		if err := d.fs.Mkdir(path, 0o700); err != nil {
+			return err
+		}
+		lock, err := d.fs.TryLock(filepath.Join(path, LockName), vfs.Exclusive, 0o600)
+		// Where nobody can take a lock, nobody can take this folder for a dead run's either.
+		if err == nil || errors.Is(err, vfs.ErrCannotLock) {
+			d.path, d.lock = path, lock
+			return nil
+		}
+		taken := errors.Is(err, vfs.ErrLocked) || errors.Is(err, fs.ErrNotExist)
+		if err = errors.Join(err, vfs.RemoveAll(d.fs, path)); !taken || tries == 10 {
+			return err
+		}
+	}
 }
 
 // charge counts bytes that are about to be written, unless they would cross the cap.
 func (d *Dir) charge(node string, n int64) error {
 	d.mu.Lock()
 	defer d.mu.Unlock()
-	if d.diskCap > 0 && d.total+n > d.diskCap {
+	if d.diskCap != 0 && d.total+n > d.diskCap {
 		return fault.New(fault.IO, "E320", "spill cap exceeded: the run needs at least %d bytes of spill files, and storage.spill.disk_cap_bytes allows %d",
-			d.total+n, d.diskCap).In(node).
+			d.total+n, max(d.diskCap, 0)).In(node).
 			Helpf("raise storage.spill.disk_cap_bytes, or raise the memory limit so that less spills; the disk itself may have room")
 	}
 	d.total += n

@@ -43,7 +43,7 @@ func (f *File) open(need access) (vfs.File, access, error) {
 		if err != nil {
 			return nil, 0, err
 		}
-		path := filepath.Join(folder, strconv.Itoa(number)+".spill")
+		path := filepath.Join(folder, strconv.Itoa(number)+FileSuffix)
 		file, err := dir.fs.Create(path, 0o600)
 		if err == nil {
 			f.path = path

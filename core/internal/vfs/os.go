@@ -3,6 +3,7 @@ package vfs
 import (
 	"io/fs"
 	"os"
+	"time"
 )
 
 // OS is the real filesystem.
@@ -37,6 +38,7 @@ func (osFS) Lstat(name string) (fs.FileInfo, error)     { return os.Lstat(name) 
 func (osFS) Readlink(name string) (string, error)       { return os.Readlink(name) }
 func (osFS) ReadDir(name string) ([]fs.DirEntry, error) { return os.ReadDir(name) }
 func (osFS) Chmod(name string, perm fs.FileMode) error  { return os.Chmod(name, perm) }
+func (osFS) Touch(name string) error                    { return os.Chtimes(name, time.Time{}, time.Now()) }
 func (osFS) SyncDir(name string) error                  { return syncDir(name) }
 
 func (osFS) Volume(name string) (Volume, error) {

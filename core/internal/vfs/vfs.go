@@ -31,6 +31,8 @@ type FS interface {
 	// ReadDir lists a folder in name order.
 	ReadDir(name string) ([]fs.DirEntry, error)
 	Chmod(name string, perm fs.FileMode) error
+	// Touch sets an existing file's modification time to now.
+	Touch(name string) error
 	// SyncDir makes a folder's entries survive a power cut, where the system offers that.
 	SyncDir(name string) error
 	// TryLock locks the file called name, or fails at once with [ErrLocked]. A missing file is created with perm;

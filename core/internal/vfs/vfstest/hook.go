@@ -131,6 +131,10 @@ func (w *FS) SyncDir(name string) error {
 	return w.do("SyncDir", name, func() error { return w.inner.SyncDir(name) })
 }
 
+func (w *FS) Touch(name string) error {
+	return w.do("Touch", name, func() error { return w.inner.Touch(name) })
+}
+
 func (w *FS) Stat(name string) (fs.FileInfo, error)  { return get(w, "Stat", name, w.inner.Stat) }
 func (w *FS) Lstat(name string) (fs.FileInfo, error) { return get(w, "Lstat", name, w.inner.Lstat) }
 func (w *FS) Readlink(name string) (string, error)   { return get(w, "Readlink", name, w.inner.Readlink) }
