@@ -109,7 +109,9 @@ func (r *Reader) unpad(text string) string {
 }
 
 // IsNull reports whether trimmed text stands for no value.
-func (r *Reader) IsNull(text string) bool { return text == "" || slices.Contains(r.spelling.Nulls, text) }
+func (r *Reader) IsNull(text string) bool {
+	return text == "" || slices.Contains(r.spelling.Nulls, text)
+}
 
 // Value trims and converts text. Its errors are those of [cell.Converter.Convert], and come with the text as the value.
 func (r *Reader) Value(text string, arena *record.Arena) (record.Value, error) {
