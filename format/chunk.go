@@ -73,6 +73,8 @@ type Count struct {
 	Blank int
 	// Filtered is the number of records that yield no row, because the array to explode was empty.
 	Filtered int
+	// Elements is the number of records, good or bad, before array paths are applied. Only JSON and XML set it.
+	Elements int
 	// Broken is set, under [Shape].ReadBroken, in the chunk that holds the file's first fault of structure. That may be
 	// a last chunk with no records. BrokenAfter is the number of the chunk's records before the fault.
 	Broken      error
