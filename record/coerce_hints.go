@@ -33,6 +33,8 @@ func (c *Coercer) hint(text string) (hint string, isDayFirst bool) {
 		return fmt.Sprintf("if it means that there is no value, list it in the CSV option null_values: [%q]", text), false
 	case strings.Contains(lower, "total") || lower == "sum":
 		return "if this is a totals row at the end of a CSV file, set the option skip_footer: 1", false
+	case c.base == TypeBool:
+		return "write true, yes, on or 1, or false, no, off or 0", false
 	case !strings.ContainsAny(text, "0123456789"):
 		return "", false
 	}
@@ -66,6 +68,11 @@ func (c *Coercer) numberHint(text string) string {
 	}
 	if _, ok := ParseFloat(text); ok && c.base == TypeInt {
 		return "declare the column as float, or as string to keep every digit"
+	}
+	if plain, ok := plainNumber(text, ",", "", nil); ok && c.base == TypeInt {
+		if _, ok := ParseFloat(plain); ok {
+			return `declare the column as float, with the CSV option decimal_separator: ","`
+		}
 	}
 	return ""
 }
