@@ -80,7 +80,7 @@ func LoadRecord(path string) (record.Value, error) {
 	case ext != ".csv" && (strings.Contains(ext, "json") || strings.IndexAny(start, "[{") == 0):
 		v, err = firstJSON(r, strings.HasPrefix(start, "["))
 	default:
-		v, err = firstCSV(r, "")
+		v, err = firstCSV(r, commonestDelimiter(start))
 	}
 	if errors.Is(err, io.EOF) {
 		err = errors.New("the file holds no record")
@@ -104,6 +104,26 @@ func firstJSON(r io.Reader, inArray bool) (record.Value, error) {
 		return record.Value{}, fmt.Errorf("invalid JSON: %w", err)
 	}
 	return ParseRecord(string(text))
+}
+
+// commonestDelimiter judges by the header line, outside its quotes, since there are no declared names to go by.
+func commonestDelimiter(text string) string {
+	var counts [128]int
+	best, quoted := ',', false
+	for _, c := range text {
+		switch {
+		case c == '"':
+			quoted = !quoted
+		case quoted:
+		case c == '\n' || c == '\r':
+			return string(best)
+		case strings.ContainsRune(",;\t|", c):
+			if counts[c]++; counts[c] > counts[best] {
+				best = c
+			}
+		}
+	}
+	return string(best)
 }
 
 func firstCSV(r io.Reader, delimiter string) (record.Value, error) {

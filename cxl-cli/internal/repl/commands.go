@@ -5,6 +5,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/clinker-go/clinker/cxl"
 	"github.com/clinker-go/clinker/cxl-cli/internal/host"
@@ -17,7 +18,7 @@ var commandNames = []string{":help", ":load", ":quit", ":type"}
 const helpText = `An expression prints its value, and emit its fields. What you define with use, fn, let and emit stays.
 
   :type EXPR       show the type of an expression
-  :load FILE       take the first record of a JSON or CSV file as the input
+  :load FILE       use a JSON or CSV file's first record
   :help [METHOD]   show this text, or describe a method
   :quit            leave, as Ctrl-D does
 
@@ -59,11 +60,7 @@ func methodNames() []string {
 
 func (r *repl) help(method string) error {
 	if method == "" {
-		text := helpText
-		for row := range slices.Chunk(methodNames(), 7) {
-			text += "\n  " + strings.Join(row, " ")
-		}
-		return r.println(text)
+		return r.println(wrap(helpText+"\n  "+strings.Join(methodNames(), " "), host.Width(r.stdout)))
 	}
 	link := regexp.MustCompile(`\[([^]]+)\]\(#[^)]+\)`)
 	var entries []string
@@ -75,11 +72,35 @@ func (r *repl) help(method string) error {
 	if entries == nil {
 		return r.refuse(diag.DidYouMean(method, methodNames()), "there is no method `%s`", method)
 	}
-	return r.println(strings.Join(entries, "\n"))
+	return r.println(wrap(strings.Join(entries, "\n"), host.Width(r.stdout)))
+}
+
+// wrap breaks the lines that are wider than width between words, and keeps their indent.
+func wrap(text string, width int) string {
+	var lines []string
+	for line := range strings.SplitSeq(text, "\n") {
+		if utf8.RuneCountInString(line) > width {
+			words := strings.Fields(line)
+			indent := line[:strings.Index(line, words[0])]
+			line = indent + words[0]
+			for _, word := range words[1:] {
+				if utf8.RuneCountInString(line+" "+word) > width {
+					lines, line = append(lines, line), indent+word
+				} else {
+					line += " " + word
+				}
+			}
+		}
+		lines = append(lines, line)
+	}
+	return strings.Join(lines, "\n")
 }
 
 // typeOf also shows the kind of the present value where the type does not tell it, as for every field.
 func (r *repl) typeOf(expr string) error {
+	if expr == "" {
+		return r.refuse("write `:type qty * 2.5`", "`:type` needs one expression")
+	}
 	t, v, err := r.host.TypeOf(r.source(expr))
 	if err != nil {
 		return err
