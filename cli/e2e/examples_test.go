@@ -1,0 +1,63 @@
+package e2e
+
+import (
+	"bytes"
+	"os"
+	"path/filepath"
+	"regexp"
+	"testing"
+
+	"github.com/stretchr/testify/assert"
+	"github.com/stretchr/testify/require"
+)
+
+var pipelineKey = regexp.MustCompile(`(?m)^pipeline:`)
+
+// TestExamplesWriteWhatIsExpected runs the pipelines of each folder of examples/, in name order, from that folder.
+// They write to out/, which must then hold the files of expected/. Dead letters have fresh ids and times, so only
+// the columns of the expected file are compared.
+func TestExamplesWriteWhatIsExpected(t *testing.T) {
+	t.Parallel()
+	examples, err := os.ReadDir(filepath.Join(root, "examples"))
+	require.NoError(t, err)
+	require.NotEmpty(t, examples)
+	for _, example := range examples {
+		if example.IsDir() {
+			t.Run(example.Name(), func(t *testing.T) {
+				t.Parallel()
+				runExample(t, filepath.Join(root, "examples", example.Name()))
+			})
+		}
+	}
+}
+
+func runExample(t *testing.T, source string) {
+	dir := t.TempDir()
+	out, expected := filepath.Join(dir, "out"), filepath.Join(dir, "expected")
+	require.NoError(t, os.CopyFS(dir, os.DirFS(source)))
+	require.NoError(t, os.RemoveAll(out)) // left by someone who tried the example
+
+	files, err := filepath.Glob(filepath.Join(dir, "*.yaml"))
+	require.NoError(t, err)
+	exit := 0
+	for _, file := range files {
+		if pipelineKey.Match(readFile(t, file)) {
+			got := execute(t, dir, binary("clinker"), "run", filepath.Base(file))
+			require.Contains(t, []int{0, 2}, got.exit, "%s:\n%s", filepath.Base(file), got.said)
+			exit = max(exit, got.exit)
+		}
+	}
+
+	names := filesUnder(t, expected)
+	require.NotEmpty(t, names)
+	require.Equal(t, names, filesUnder(t, out), "the files of expected/ and of out/")
+	wantExit := 0
+	for _, name := range names {
+		want := section{data: readFile(t, filepath.Join(expected, name))}
+		if bytes.HasPrefix(want.data, []byte("_cxl_dlq_")) {
+			want.columns, wantExit = true, 2
+		}
+		assert.NoError(t, want.compare(readFile(t, filepath.Join(out, name))), name)
+	}
+	assert.Equal(t, wantExit, exit, "the exit code is 2 exactly when dead letters are expected")
+}
