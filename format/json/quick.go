@@ -127,6 +127,9 @@ func (q *quick) object(o *object, pos, depth int) int {
 		}
 		switch {
 		case end == 0:
+			if isSpace(byteAt(text, pos)) {
+				*g = guess{} // the file has more space here than the one that the lead was learned from
+			}
 			if end = q.value(o, m, pos, depth); end == giveUp {
 				return giveUp
 			}

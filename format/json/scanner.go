@@ -61,7 +61,7 @@ func (s *scanner) fill() bool {
 		s.mark = 0
 	}
 	room := s.window[:cap(s.window)]
-	if len(s.window) == len(room) && len(room) < s.limit {
+	if len(s.window) == len(room) && len(room) < s.limit || len(room) > s.limit {
 		room = make([]byte, min(max(2*len(room), firstWindow), s.limit))
 	} else if s.pos == 0 {
 		return s.read()
