@@ -4,6 +4,7 @@ go 1.26.0
 
 require (
 	github.com/clinker-go/clinker/cxl v0.1.0
+	github.com/clinker-go/clinker/format v0.1.0
 	github.com/clinker-go/clinker/record v0.1.0
 	github.com/google/go-cmp v0.7.0 // indirect
 	github.com/stretchr/testify v1.12.1 // indirect
