@@ -99,7 +99,8 @@ func (d *Decoder) Errorf(at *Node, format string, args ...any) *diag.Diagnostic 
 	return problem
 }
 
-func (d *Decoder) subject() string {
+// Subject names the value in hand for a message, by its key.
+func (d *Decoder) Subject() string {
 	if d.key == "" {
 		return "the value here"
 	}
@@ -111,7 +112,7 @@ func (d *Decoder) Expect(n *Node, kind Kind) bool {
 	if n.Kind == kind {
 		return true
 	}
-	problem := d.Errorf(n, "%s takes %s, but has %s", d.subject(), kind, n.Kind)
+	problem := d.Errorf(n, "%s takes %s, but has %s", d.Subject(), kind, n.Kind)
 	switch {
 	case kind == List && n.Kind == Scalar:
 		problem.Helpf("put it in brackets, as in [a, b]")
@@ -131,7 +132,7 @@ func (d *Decoder) OneOf(n *Node, words ...string) bool {
 		return false
 	}
 	if !slices.Contains(words, n.Text) {
-		d.Errorf(n, "%s cannot be %q", d.subject(), n.Text).Help = Choices(n.Text, words)
+		d.Errorf(n, "%s cannot be %q", d.Subject(), n.Text).Help = Choices(n.Text, words)
 		return false
 	}
 	return true
@@ -183,7 +184,7 @@ func (d *Decoder) value(n *Node, v reflect.Value) {
 	default:
 		if d.Expect(n, Scalar) {
 			if want := setScalar(v, n.Text); want != "" {
-				d.Errorf(n, "%s takes %s, not %q", d.subject(), want, n.Text)
+				d.Errorf(n, "%s takes %s, not %q", d.Subject(), want, n.Text)
 			}
 		}
 	}

@@ -47,7 +47,7 @@ func (d *Decoder) fields(n *Node, v reflect.Value) {
 	}
 	where := ""
 	if d.key != "" {
-		where = " in " + d.subject()
+		where = " in " + d.Subject()
 	}
 	for _, e := range n.Entries {
 		i := slices.IndexFunc(keys, func(key Key) bool { return key.Name == e.Key.Text })

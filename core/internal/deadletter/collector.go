@@ -28,7 +28,7 @@ const Account = "dead_letters"
 // Collector is a run's [flow.Letters].
 type Collector struct {
 	run       *flow.Run
-	settings  *Settings
+	settings  *plan.Letters
 	threshold int64
 	columns   []string // the data columns of the main file
 	sources   []sourceCells
@@ -67,10 +67,10 @@ type Counts struct {
 }
 
 // New returns a collector. If threshold is above 0, the run fails as soon as it has more entries than that.
-func New(run *flow.Run, settings *Settings, threshold int64) *Collector {
+func New(run *flow.Run, threshold int64) *Collector {
 	ctx := run.Spill(len(headerColumns))
 	c := &Collector{
-		run: run, settings: settings, threshold: threshold, workers: make([]worker, run.Workers()),
+		run: run, settings: &run.Plan.Letters, threshold: threshold, workers: make([]worker, run.Workers()),
 		ordered: extsort.New(ctx, Account, memory.Buffer), pending: extsort.New(ctx, Account, memory.Buffer),
 		counts: Counts{BySource: map[int]int64{}, ByNode: map[int]map[string]int64{}, LowestCombineRow: map[int]int64{}},
 	}

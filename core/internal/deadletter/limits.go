@@ -8,48 +8,6 @@ import (
 	"github.com/clinker-go/clinker/core/internal/fault"
 )
 
-// Settings is the error_handling block, as far as it concerns dead letters.
-type Settings struct {
-	// Path is the main file, or "" for none.
-	Path                       string
-	WithReason, WithRow, Excel bool
-	Rate                       Rate
-	// MaxShare is type_error_threshold, or nil.
-	MaxShare *float64
-	// Sources has an item for each Source of the plan.
-	Sources []SourceSettings
-}
-
-// SourceSettings is one Source's per_source block.
-type SourceSettings struct {
-	Path string
-	Rate Rate
-}
-
-// Rate is a max_rate, which is 0 if there is none, and the fewest records for it to apply.
-type Rate struct {
-	Max        float64
-	MinRecords int64
-}
-
-func (r Rate) brokenBy(entries, records int64) bool {
-	return r.Max > 0 && records > 0 && records >= r.MinRecords && float64(entries)/float64(records) >= r.Max
-}
-
-// Paths returns the paths of all the files.
-func (s *Settings) Paths() []string {
-	var paths []string
-	for _, source := range append([]SourceSettings{{Path: s.Path}}, s.Sources...) {
-		if source.Path != "" {
-			paths = append(paths, source.Path)
-		}
-	}
-	return paths
-}
-
-// WantsCells reports whether some file shows the cells of its entries.
-func (s *Settings) WantsCells() bool { return s.WithRow && len(s.Paths()) > 0 }
-
 // ErrThreshold stops a run that has more entries than its threshold. [Collector.Stopped] turns it into a fault.
 var ErrThreshold = errors.New("too many dead letters")
 
@@ -71,12 +29,12 @@ func (c *Collector) brokenLimit(total int64) *fault.Error {
 		return fmt.Sprintf("%d dead letters for %d records, a share of %.4g,", entries, records, float64(entries)/float64(records))
 	}
 	for i, source := range c.run.Sources {
-		if rate, own := c.settings.Sources[i].Rate, c.counts.BySource[i]; rate.brokenBy(own, source.Rows()) {
+		if rate, own := c.settings.Sources[i].Rate, c.counts.BySource[i]; rate.BrokenBy(own, source.Rows()) {
 			return fault.New(fault.Data, "E316", "source %q has %s which reaches its max_rate of %g", source.Node.Name, share(own, source.Rows()), rate.Max)
 		}
 	}
 	switch limit := c.settings.MaxShare; {
-	case c.settings.Rate.brokenBy(entries, total):
+	case c.settings.Rate.BrokenBy(entries, total):
 		return fault.New(fault.Data, "E315", "the run has %s which reaches dlq.max_rate of %g", share(entries, total), c.settings.Rate.Max)
 	case limit != nil && entries > 0 && float64(entries)/float64(total) > *limit:
 		return fault.New(fault.Data, "E315", "the run has %s which is over type_error_threshold of %g", share(entries, total), *limit)

@@ -45,13 +45,18 @@ func newMachine(run *flow.Run) *machine {
 	return m
 }
 
-// execute starts every step and then runs the phases.
-func (m *machine) execute() error {
+// startAll starts every step, which locks the outputs and reads nothing.
+func (m *machine) startAll() error {
 	for _, step := range m.run.Plan.Steps {
 		if err := m.start(step); err != nil {
 			return err
 		}
 	}
+	return nil
+}
+
+// execute runs the phases.
+func (m *machine) execute() error {
 	if m.run.Retraction != nil {
 		if err := m.retract(); err != nil {
 			return err

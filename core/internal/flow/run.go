@@ -31,7 +31,6 @@ type Setup struct {
 	Compression spill.Compression
 	// OpenInput opens a Source's file.
 	OpenInput func(file *discover.File) (io.ReadCloser, error)
-	Stdin     io.Reader
 	Stdout    io.Writer
 	// Files is the commit that outputs join. Force lets it replace protected files.
 	Files *publish.Set
@@ -40,9 +39,10 @@ type Setup struct {
 	Preview *Preview
 
 	ExecutionID, BatchID string
-	Started              time.Time
-	Version              string
-	FailFast             bool
+	// SourceBatch is $source.batch.
+	SourceBatch string
+	Started     time.Time
+	FailFast    bool
 }
 
 // Preview is a run on the first records of each Source, which writes no file.
@@ -83,6 +83,7 @@ type Run struct {
 	mu         sync.Mutex
 	outputs    []*OutputResult
 	strategies map[*plan.Node]string
+	joins      []JoinStatistics
 }
 
 // OutputResult is what an Output has written.
@@ -91,7 +92,6 @@ type OutputResult struct {
 	Writer *outfile.Writer
 	// Rows counts the rows written, and Distinct those of them whose origins are distinct and not in [Run].Written.
 	Rows, Distinct int64
-	Sidecars       bool
 }
 
 // NewRun returns a run. Close it when it is over.

@@ -6,14 +6,20 @@ import (
 
 	"github.com/clinker-go/clinker/core/internal/discover"
 	"github.com/clinker-go/clinker/core/internal/plan"
+	"github.com/clinker-go/clinker/record"
 )
 
 // SourceState is what a run knows about one Source.
 type SourceState struct {
 	*plan.Source
-	// Undeclared is set by the Source's step. It reports whether every record will have the same undeclared fields, and
-	// if so names them, unless it would have to wait for input to know them.
-	Undeclared func() (names []string, known, uniform bool, err error)
+	// Undeclared is set by the Source's step. It reports whether every record is known to have the same undeclared
+	// fields, and if so names them. It never waits for standard input.
+	Undeclared func() (names []string, uniform bool)
+	// Opened is the number of files that have been opened, and BytesRead what has been read from them.
+	Opened    int
+	BytesRead atomic.Int64
+	// Sections has the sections of each file that has been reached, if any are used and hold for the whole file.
+	Sections []record.Value
 
 	rows     atomic.Int64
 	firstRow []int64      // for each file that has been reached, the number that its first record has or would have
@@ -34,8 +40,19 @@ func (s *SourceState) Number(file, n int) int64 {
 // Rows returns the number of records read so far.
 func (s *SourceState) Rows() int64 { return s.rows.Load() }
 
-// Documents returns, once the Source is complete, the origin of the first record of each file that had any.
-func (s *SourceState) Documents() []plan.Origin {
+// RowsOf returns the number of records that some Sources have read so far.
+func (r *Run) RowsOf(sources []*plan.Source) (n int64) {
+	for _, source := range sources {
+		n += r.Sources[source.Index].Rows()
+	}
+	return n
+}
+
+// FirstRow returns the number of the first record of a file that has been reached.
+func (s *SourceState) FirstRow(file int) int64 { return s.firstRow[file] }
+
+// FileOrigins returns, once the Source is complete, the origin of the first record of each file that had any.
+func (s *SourceState) FileOrigins() []plan.Origin {
 	var firsts []plan.Origin
 	for file := range int(s.reached.Load()) {
 		if r := s.rangeOf(file); r.first <= r.last {
@@ -84,11 +101,31 @@ func (w *Worker) File(origin plan.Origin) *discover.File {
 	return &w.Run.Sources[origin.Source()].Files[w.FileIndex(origin)]
 }
 
-// Document identifies a row's document by the origin of that document's first record. It is 0 for a row that has none.
-func (w *Worker) Document(origin plan.Origin) plan.Origin {
-	if origin.Is(plan.Aggregated) {
+// FileOrigin identifies a row's file by the origin of that file's first record. It is 0 for a row that has none.
+func (w *Worker) FileOrigin(origin plan.Origin) plan.Origin {
+	if origin.Is(plan.Aggregated) || origin.Row() == 0 {
 		return 0
 	}
 	w.FileIndex(origin)
 	return w.lastRow.first
+}
+
+// Document identifies a row's document or frame, given the slot of that lineage column, or 0 if rows have none.
+func (w *Worker) Document(row []record.Value, slot int) plan.Origin {
+	if slot != 0 && !row[slot].IsNull() {
+		return plan.Origin(row[slot].Int())
+	}
+	return w.FileOrigin(plan.OriginOf(row))
+}
+
+// Sections returns the Map of a row's sections, or null, given the slot of [plan.Sections], or 0 if rows have none.
+func (w *Worker) Sections(row []record.Value, slot int) record.Value {
+	if slot != 0 && !row[slot].IsNull() {
+		return row[slot]
+	}
+	origin := plan.OriginOf(row)
+	if w.FileOrigin(origin) == 0 || w.Run.Sources[origin.Source()].Sections == nil {
+		return record.Value{}
+	}
+	return w.Run.Sources[origin.Source()].Sections[w.FileIndex(origin)]
 }

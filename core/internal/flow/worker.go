@@ -52,7 +52,7 @@ func (w *Worker) stopped() error {
 
 // Advance notes that a row left a Transform or Route, or entered an Aggregate's group, without error.
 func (w *Worker) Advance(origin plan.Origin) {
-	if cursor := &w.cursors[origin.Source()]; origin.Row() > *cursor {
+	if cursor := &w.cursors[origin.Source()]; origin.Row() > *cursor && !origin.Is(plan.Aggregated) {
 		*cursor = origin.Row()
 	}
 }

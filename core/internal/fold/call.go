@@ -32,6 +32,16 @@ type Call struct {
 	Type record.Type
 }
 
+// Known returns the [Call].Type of an argument with a checked type.
+func Known(t record.Type, exact bool) record.Type {
+	switch base := t.Base(); {
+	case base == record.TypeArray || base == record.TypeMap || base == record.TypeNumeric || base == record.TypeNull || !exact:
+		return record.TypeAny
+	default:
+		return base
+	}
+}
+
 // Mergeable reports whether parts of a group can be folded apart and merged in any order. It is false where the rows
 // must come one by one: for collect, and for a min or max that may meet a value of another kind than the first.
 func (c Call) Mergeable() bool {
@@ -43,6 +53,9 @@ func (c Call) Mergeable() bool {
 	}
 	return true
 }
+
+// CanFail reports whether a group's result may be one that no value can hold.
+func (c Call) CanFail() bool { return c.Func == Total || c.Func == Avg || c.Func == WeightedAvg }
 
 // Reversible reports whether rows can be taken out of a group's state again.
 func (c Call) Reversible() bool { return c.Func != Min && c.Func != Max && c.Func != Collect }

@@ -36,7 +36,15 @@ const (
 	Time      = "$time"
 	EventTime = "$source.event_time"
 	// Group names, in a plan that retracts, the Aggregate and the group that a row was made of.
-	Group         = "$group"
+	Group = "$group"
+	// Sections, Document and Frame say where a row stands in a file with levels, or behind an Envelope. The last two hold
+	// an [Origin]. Where one is absent or null, the row's file decides.
+	Sections = "$doc"
+	Document = "$document"
+	Frame    = "$frame"
+	// Spelling is the raw text of a record's escaped values.
+	Spelling = "$spelling"
+
 	Synthetic     = "$meta.synthetic"
 	SynthesizedBy = "$meta.synthesized_by"
 	MutatedBy     = "$meta.mutated_by"
@@ -55,6 +63,10 @@ type Column struct {
 	Exact bool
 	// Absent is a lineage column's value in a row that a Merge takes from an input without it.
 	Absent record.Value
+	// Collected marks the array that a Combine gathers under `match: collect`.
+	Collected bool
+	// Hidden counts the composition ports on the way whose schemas leave the column out. If any does, CXL cannot name it.
+	Hidden int
 }
 
 // Widening says whether rows carry undeclared fields.
@@ -74,6 +86,8 @@ const (
 type SortField struct {
 	Name  string
 	Order sortkey.Order
+	// Loose says that the empty string sorts as null does. Scattered says that both may occur, and so alternate.
+	Loose, Scattered bool
 }
 
 // Layout describes the rows on a port: where their columns are, and what is known about them.
@@ -86,17 +100,18 @@ type Layout struct {
 
 	// Sources are those whose records can be a row's origin, in the order in which their rows arrive.
 	Sources []*Source
-	// Documents are those of Sources whose files are still documents here, in the same order. A nil item stands for the
-	// rows of an Aggregate, which have no document.
-	Documents []*Source
-	// Upstream names the nodes that rows have come through.
-	Upstream []string
+	// Documents are the documents that rows belong to, in the same order.
+	Documents []Documents
 	// Aggregate is the last Aggregate on the way, if the rows or some of them come from one.
 	Aggregate *Node
 	// Branches has the Sources behind each input of the Merges and Combines on the way, by the input's name.
 	Branches []Branch
 	// Repeats says that several rows may have the same origin.
 	Repeats bool
+	// Unframed is the last Combine, Aggregate or composition on the way that no concat Envelope follows.
+	Unframed *Node
+	// Folds says that rows have been through a composition, so that an Aggregate folds their documents unless told not to.
+	Folds bool
 	// Emitted lists the columns that `include_unmapped: false` keeps. If it is nil, all are kept.
 	Emitted []string
 
@@ -139,7 +154,7 @@ func NewLayout() Layout { return Layout{Width: FirstSlot} }
 // Clone returns a copy whose slices can be changed.
 func (l Layout) Clone() Layout {
 	l.Columns, l.Sources, l.Documents = slices.Clone(l.Columns), slices.Clone(l.Sources), slices.Clone(l.Documents)
-	l.Upstream, l.Emitted = slices.Clone(l.Upstream), slices.Clone(l.Emitted)
+	l.Emitted = slices.Clone(l.Emitted)
 	l.Order, l.Keys, l.Branches = slices.Clone(l.Order), slices.Clone(l.Keys), slices.Clone(l.Branches)
 	return l
 }
@@ -163,6 +178,27 @@ func (l *Layout) Find(role Role, name string) (Column, bool) {
 		return l.Columns[i], true
 	}
 	return Column{}, false
+}
+
+// Slot returns the slot of a lineage column, or 0 if rows have none.
+func (l *Layout) Slot(lineage string) int {
+	c, _ := l.Find(Lineage, lineage)
+	return c.Slot
+}
+
+// Visible returns the columns that CXL and a node's keys can name.
+func (l *Layout) Visible() []Column {
+	return slices.DeleteFunc(l.WithRole(Data), func(c Column) bool { return c.Hidden > 0 })
+}
+
+// Set adds a column, or puts it in the place of the one with its role and name. It keeps the slot that it has.
+func (l *Layout) Set(c Column) {
+	if i := l.Index(c.Role, c.Name); i >= 0 {
+		l.Columns = slices.Clone(l.Columns)
+		l.Columns[i] = c
+	} else {
+		l.Columns = append(slices.Clip(l.Columns), c)
+	}
 }
 
 // WithRole returns the columns that have a role, in order.
@@ -197,6 +233,13 @@ func (l *Layout) Slots(role Role) []int {
 // Unordered forgets the rows' order, for a step that changes it.
 func (l *Layout) Unordered() {
 	l.Order, l.OrderIsGlobal, l.KeyOrdered, l.Mixed = nil, false, false, true
+}
+
+// Reordered forgets the order from a column on, for a step that changes that column.
+func (l *Layout) Reordered(column string) {
+	if i := slices.IndexFunc(l.Order, func(f SortField) bool { return f.Name == column }); i >= 0 {
+		l.Order = l.Order[:i:i]
+	}
 }
 
 // Move copies one slot of a row to a slot of a row in another layout.
@@ -236,4 +279,14 @@ func (m Moves) Apply(dst, src []record.Value) {
 	for _, move := range m {
 		dst[move.To] = src[move.From]
 	}
+}
+
+// NearestBranches returns a node's own branches, and then those from further upstream that have other names.
+func NearestBranches(own, upstream []Branch) []Branch {
+	for _, branch := range upstream {
+		if !slices.ContainsFunc(own, func(b Branch) bool { return b.Name == branch.Name }) {
+			own = append(own, branch)
+		}
+	}
+	return own
 }

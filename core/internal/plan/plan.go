@@ -6,19 +6,25 @@
 package plan
 
 import (
+	"slices"
+
 	"github.com/clinker-go/clinker/core/internal/config"
 	"github.com/clinker-go/clinker/core/internal/discover"
 	"github.com/clinker-go/clinker/core/internal/memory"
+	"github.com/clinker-go/clinker/core/internal/outfile"
 	"github.com/clinker-go/clinker/record"
 )
 
 // Plan is a pipeline that is ready to run. It does not change while it runs.
 type Plan struct {
 	Config *config.Pipeline
-	// Nodes are in dependency order, with ties in file order.
+	// Nodes are in dependency order, with ties in file order. A call is followed by the nodes of its body.
 	Nodes []*Node
 	// Sources are in file order.
 	Sources []*Source
+	// Outputs are in file order, and Letters says where dead letters go.
+	Outputs []*Output
+	Letters Letters
 	// Steps are in dependency order.
 	Steps []*Step
 	// Rounds are in running order. The tasks of one round run side by side.
@@ -29,24 +35,36 @@ type Plan struct {
 	Variables []*Variable
 	// Retracts says that the plan has a relaxed Aggregate.
 	Retracts bool
-	// Hash is the BLAKE3 hash of the pipeline's text, in hex.
-	Hash string
+	// MayRetract says, before the nodes are planned, that Retracts may turn out true.
+	MayRetract bool
+	// Channel is the name of the channel applied, or "".
+	Channel   string
+	Partition Partition
 
 	MemoryLimit int64
 	Policy      memory.Policy
-	Workers     int
-	BatchSize   int
+	// Threads is the number of workers asked for, and Workers as many of them as fit the limit.
+	Threads, Workers int
+	BatchSize        int
 	// ChunkBytes is the size of the pieces in which input is read and stored rows are handed to workers.
 	ChunkBytes int
 	// BatchBytes caps the slots of a batch, so that it stays in cache from one step to the next.
 	BatchBytes int
 }
 
+// Keyed reports whether any Source has a correlation key.
+func (p *Plan) Keyed() bool {
+	return slices.ContainsFunc(p.Sources, func(s *Source) bool { return len(s.Config().CorrelationKey) > 0 })
+}
+
 // Node is one entry of the pipeline file.
 type Node struct {
+	// Name is unique in the plan. In a composition's body it starts with the aliases of the calls.
 	Name   string
 	Config *config.Node
-	// Index is the node's place in the file.
+	// Call is the composition node whose body the node is in, or nil.
+	Call *Node
+	// Index is the node's place in the file, with bodies written out.
 	Index int
 	// Inputs are the ports that the node reads, in the order written, and Outputs those that it offers.
 	Inputs, Outputs []*Port
@@ -57,8 +75,32 @@ type Node struct {
 	Programs  []Program
 	Emits     []Column
 	Predicted Prediction
+	// Mentions are the built-in $source members and the counters that the node's CXL reads.
+	Mentions []string
 	// Retraction is, for a relaxed Aggregate, "Reversible" or "BufferRequired": how withdrawn records leave its groups.
 	Retraction string
+}
+
+// Stage returns the node's stage in a dead letter, given the part before the colon.
+func (n *Node) Stage(prefix string) string { return prefix + ":" + n.Config.Name.String() }
+
+// Ancestors returns the nodes that the node's rows have come through.
+func (n *Node) Ancestors() map[*Node]bool {
+	seen := map[*Node]bool{}
+	for pending := slices.Clone(n.Inputs); len(pending) > 0; {
+		step := pending[len(pending)-1].Step
+		pending = pending[:len(pending)-1]
+		if step.Node.Config.Type == "composition" {
+			// Each port of a call has its own ancestors.
+			for _, in := range step.Inputs {
+				pending = append(pending, in.Port)
+			}
+		} else if !seen[step.Node] {
+			pending = append(pending, step.Node.Inputs...)
+		}
+		seen[step.Node] = true
+	}
+	return seen
 }
 
 // Program is a piece of CXL and the key that holds it.
@@ -80,9 +122,16 @@ type Source struct {
 	// Index is the Source's number in an [Origin].
 	Index int
 	Files []discover.File
+	// Missing says why there are no Files, in a plan that is only shown.
+	Missing string
+	// InitOnly says that the Source feeds nothing but the init phase.
+	InitOnly bool
 	// Port carries the rows as they were read.
 	Port *Port
 }
+
+// Config returns the Source's settings.
+func (s *Source) Config() *config.Source { return s.Node.Config.Config.(*config.Source) }
 
 // Bytes returns the size of the Source's files.
 func (s *Source) Bytes() int64 {
@@ -93,14 +142,44 @@ func (s *Source) Bytes() int64 {
 	return n
 }
 
+// Output is a node that writes.
+type Output struct {
+	Node *Node
+	Path *outfile.Template
+	// Values fill the path. The run adds its start and its ids.
+	Values outfile.Values
+}
+
+// Config returns the Output's settings.
+func (o *Output) Config() *config.Output { return o.Node.Config.Config.(*config.Output) }
+
+// PathValues returns what the plan knows of the tokens in the path of an Output that some Sources feed.
+func (p *Plan) PathValues(sources []*Source) outfile.Values {
+	v := outfile.Values{Channel: p.Channel, PipelineHash: p.Config.Hash, Partition: p.Partition.Index}
+	for _, s := range sources {
+		v.Sources = append(v.Sources, outfile.Source{Name: s.Node.Name, Path: config.Or(s.Config().Path, "")})
+	}
+	return v
+}
+
+// Partition is the part of a job that a plan does. The zero value is the whole job.
+type Partition struct {
+	// Index counts from 1 to Count.
+	Index, Count int
+}
+
 // Variable is a scoped variable.
 type Variable struct {
 	// Scope is "pipeline", "source" or "record".
 	Scope, Name string
 	Type        record.Type
 	Default     record.Value
-	// Writer is the node that declares it.
+	// SourceDefaults replaces Default for the files of some Sources, by their index.
+	SourceDefaults map[int]record.Value
+	// Writer is the node that declares it, or nil for one that a channel adds.
 	Writer *Node
+	// Column names the lineage column of a $record variable.
+	Column string
 }
 
 // Task is one producer of chunks, with every step that its rows stream through or into.

@@ -25,12 +25,16 @@ type Step struct {
 	Mixes bool
 	// Fails says that the step can raise record errors.
 	Fails bool
+	// Tolerates says that some of those make dead letters even under fail_fast.
+	Tolerates bool
 	// Local says that what the step makes of a record depends on that record alone, and that it has no other effect.
 	// Withdrawing a record then only means dropping its rows, so such a step never needs replaying for its own sake.
 	Local bool
 	// Retains says that the step keeps its input for the whole run, and takes withdrawn records out by itself. An
 	// operator sets it if it can do that; the planner clears it unless only local steps lie upstream.
 	Retains bool
+	// IfRetracts marks a step without outputs that the planner drops unless the plan retracts.
+	IfRetracts bool
 	// Once says that the step takes its rows from the first pass, and is left out of replays.
 	Once bool
 	// Phase is the earliest in which the step may drain.

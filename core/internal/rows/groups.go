@@ -50,6 +50,9 @@ type Group struct {
 	open  []*spool.Cursor
 }
 
+// Stable reports whether the group's records stay valid until the end of the chunk, and not only until the next.
+func (g *Group) Stable() bool { return g.large == nil }
+
 // GroupCursor reads a [Group].
 type GroupCursor struct {
 	// Key and Payload are the current record's, valid until Next.
@@ -98,19 +101,37 @@ type GroupFunc func(g *Group) error
 // EachGroup ends the adding to a sorter whose keys start with [AppendGroup], and has the workers process its groups,
 // in an order that depends only on their keys. open is called once for each worker.
 func (s *Sorter) EachGroup(step *plan.Step, open func(w *flow.Worker) GroupFunc) error {
-	sorted, err := s.sorter.Finish()
+	head, err := s.Groups(step, func(w *flow.Worker, _ []flow.Stage) (GroupFunc, func(error) error) { return open(w), nil })
 	if err != nil {
 		return err
 	}
-	return s.run.Consume(&groupHead{sorter: s, step: step, sorted: sorted, open: open, funcs: make([]GroupFunc, s.run.Workers())})
+	return s.run.Consume(head)
+}
+
+// OpenGroups prepares one worker to process groups, and to push what comes of them. end may be nil. Otherwise it is
+// called after each chunk of groups, while their records are still valid, with the error that ended the chunk, if any.
+type OpenGroups func(w *flow.Worker, out []flow.Stage) (process GroupFunc, end func(error) error)
+
+// Groups is EachGroup as a head, which gives the groups in the order of their keys. No group spans two chunks.
+func (s *Sorter) Groups(step *plan.Step, open OpenGroups) (flow.Head, error) {
+	sorted, err := s.sorter.Finish()
+	if err != nil {
+		return nil, err
+	}
+	return &groupHead{sorter: s, step: step, sorted: sorted, open: open, workers: make([]groupWorker, s.run.Workers())}, nil
+}
+
+type groupWorker struct {
+	process GroupFunc
+	end     func(error) error
 }
 
 type groupHead struct {
-	sorter *Sorter
-	step   *plan.Step
-	sorted *extsort.Iterator
-	open   func(w *flow.Worker) GroupFunc
-	funcs  []GroupFunc
+	sorter  *Sorter
+	step    *plan.Step
+	sorted  *extsort.Iterator
+	open    OpenGroups
+	workers []groupWorker
 }
 
 func (h *groupHead) NewReader() flow.Reader {
@@ -165,14 +186,24 @@ func (r *groupReader) spoolGroup() error {
 	}
 }
 
-func (r *groupReader) Run(w *flow.Worker, _ []flow.Stage) error {
-	h, g := r.head, &r.group
-	if h.funcs[w.ID] == nil {
-		h.funcs[w.ID] = h.open(w)
+func (r *groupReader) Run(w *flow.Worker, out []flow.Stage) error {
+	worker := &r.head.workers[w.ID]
+	if worker.process == nil {
+		worker.process, worker.end = r.head.open(w, out)
 	}
-	process := h.funcs[w.ID]
-	if g.large != nil {
+	if r.group.large != nil {
 		defer r.spool.Reset()
+	}
+	err := r.each(w, worker.process)
+	if worker.end != nil {
+		err = worker.end(err)
+	}
+	return err
+}
+
+func (r *groupReader) each(w *flow.Worker, process GroupFunc) error {
+	g := &r.group
+	if g.large != nil {
 		err := process(g)
 		for _, cursor := range g.open {
 			// A cursor that failed ended early, which may be why process failed.

@@ -22,6 +22,16 @@ type Term struct {
 // Terms is an order on rows.
 type Terms []Term
 
+// TermsOf returns the terms of an order on a layout's columns.
+func TermsOf(l *plan.Layout, order []plan.SortField) Terms {
+	var terms Terms
+	for _, f := range order {
+		c, _ := l.Find(plan.Data, f.Name)
+		terms = append(terms, Term{c.Slot, f.Order})
+	}
+	return terms
+}
+
 // Append appends a row's sort key.
 func (t Terms) Append(dst []byte, row []record.Value) []byte {
 	for _, term := range t {
@@ -84,6 +94,13 @@ func (a *Adder) Add() {
 		a.Key, a.Payload = nil, nil
 	}
 	a.Key, a.Payload = a.Key[:0], a.Payload[:0]
+}
+
+// AddAlone is Add for a loop that has the run to itself. It keeps no lock, and lets the arbitrator act.
+func (a *Adder) AddAlone() error {
+	a.Add()
+	a.Release()
+	return a.sorter.run.Memory.Relieve(a.worker)
 }
 
 // Release gives up the lock. Defer it, or a panic would leave other workers waiting.

@@ -33,3 +33,40 @@ func (b buffering) Open(w *flow.Worker, _ int, _ []flow.Stage) flow.Stage { retu
 func (b buffering) Drain() (flow.Head, error) { return b.queue.Head(), nil }
 
 func (b buffering) Close() { b.queue.Close() }
+
+// SortStep returns a step of node that offers the rows of a port in an order, and otherwise as they came.
+func SortStep(node *plan.Node, in *plan.Port, terms Terms) *plan.Step {
+	step := &plan.Step{Node: node, Kind: "sort", Op: sort{terms}, Local: true}
+	step.Holds(memory.Sort)
+	step.Read(in)
+	layout := in.Layout
+	layout.Unordered()
+	step.Offer("", layout)
+	return step
+}
+
+type sort struct{ terms Terms }
+
+func (s sort) Need(step *plan.Step) {
+	step.NeedOutputs()
+	step.Inputs[0].Port.Need(s.terms.Slots()...)
+}
+
+func (s sort) Start(run *flow.Run, step *plan.Step) (flow.Instance, error) {
+	return sorting{terms: s.terms, shape: ShapeOf(step.Outputs[0]), sorter: NewSorter(run, step, step.Priority)}, nil
+}
+
+type sorting struct {
+	flow.Base
+	terms  Terms
+	shape  Shape
+	sorter *Sorter
+}
+
+func (s sorting) Open(w *flow.Worker, _ int, _ []flow.Stage) flow.Stage {
+	return s.sorter.Stage(w, s.shape.Slots, s.terms.Append)
+}
+
+func (s sorting) Drain() (flow.Head, error) { return s.sorter.Head(s.shape, nil) }
+
+func (s sorting) Close() { s.sorter.Close() }

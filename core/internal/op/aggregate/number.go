@@ -87,18 +87,12 @@ func (o *ordering) renumber(given *positions) error {
 		}
 		if len(joined.Payload()) > 0 {
 			adder.Key, adder.Payload = sortkey.AppendUint64(adder.Key, position), append(adder.Payload, joined.Payload()...)
-			if err := addAndRelieve(o.run, adder); err != nil {
+			if err := adder.AddAlone(); err != nil {
 				return err
 			}
 		}
 	}
 	return joined.Err()
-}
-
-func addAndRelieve(run *flow.Run, adder *rows.Adder) error {
-	adder.Add()
-	adder.Release()
-	return run.Memory.Relieve(0)
 }
 
 func (o *ordering) addGiven(byName *rows.Sorter, given *positions) error {
@@ -111,7 +105,7 @@ func (o *ordering) addGiven(byName *rows.Sorter, given *positions) error {
 			name, pairs = rowcodec.DecodeValue(pairs, nil)
 			position, pairs = rowcodec.DecodeValue(pairs, nil)
 			adder.Key = sortkey.AppendUint64(rowcodec.AppendValue(adder.Key, name), uint64(position.Int()))
-			err = addAndRelieve(o.run, adder)
+			err = adder.AddAlone()
 		}
 		if err != nil {
 			return err
@@ -130,7 +124,7 @@ func (o *ordering) addRows(byName *rows.Sorter, position int64) error {
 		rowcodec.DecodeRow(sorted.Payload(), row, o.rows.Slots, nil)
 		adder.Key = sortkey.AppendUint64(rowcodec.AppendValue(adder.Key, row[groupSlot]), uint64(position))
 		adder.Payload = append(adder.Payload, sorted.Payload()...)
-		if err := addAndRelieve(o.run, adder); err != nil {
+		if err := adder.AddAlone(); err != nil {
 			return err
 		}
 	}

@@ -105,7 +105,7 @@ func (o *ordering) addEmpty(document int64) error {
 	if o.global.document != 0 {
 		key = rowcodec.AppendValue(nil, record.Int(document))
 	}
-	if o.traced {
+	if o.run.Retraction != nil {
 		if failed, err := o.run.Retraction.FailedGroups().Contains(o.appendName(nil, key)); failed || err != nil {
 			return err
 		}

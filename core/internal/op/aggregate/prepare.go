@@ -23,6 +23,7 @@ type prepare struct {
 
 	// document is the contribution's slot for its document, or 0. ranks gives each Source's place among the documents.
 	document int
+	level    int // the input's slot for plan.Document
 	ranks    []int64
 	noneRank int64
 	warn     bool // if there are several documents
@@ -43,6 +44,10 @@ func (p *prepare) Need(step *plan.Step) {
 	in := step.Inputs[0].Port
 	in.Need(p.moves.Into(step.Outputs[0].IsLive).Sources()...)
 	in.Need(p.reads...)
+	in.Need(p.level)
+	if p.window != nil {
+		in.Need(p.window.time, p.window.mark, p.window.mark+1)
+	}
 }
 
 func (p *prepare) Start(run *flow.Run, step *plan.Step) (flow.Instance, error) {
@@ -65,11 +70,14 @@ func (p *preparing) Finish(int) error {
 }
 
 // documents returns the keys of the documents of some Sources.
-func (p *prepare) documents(run *flow.Run, sources []*plan.Source) []int64 {
+func (p *prepare) documents(run *flow.Run, all []plan.Documents) []int64 {
 	var keys []int64
-	for _, source := range sources {
-		if source != nil {
-			for _, first := range run.Sources[source.Index].Documents() {
+	for _, documents := range all {
+		switch {
+		case documents.Whole != 0:
+			keys = append(keys, p.documentKey(documents.Whole))
+		case documents.Source != nil:
+			for _, first := range run.Sources[documents.Source.Index].FileOrigins() {
 				keys = append(keys, p.documentKey(first))
 			}
 		}
@@ -108,7 +116,7 @@ type prepareStage struct {
 }
 
 func (s *prepareStage) failure(in []record.Value, category flow.Category) flow.Failure {
-	return flow.Failure{Node: s.node, Row: in, Layout: &s.step.Inputs[0].Port.Layout, Stage: "aggregate:" + s.node.Name, Category: category}
+	return flow.Failure{Node: s.node, Row: in, Layout: &s.step.Inputs[0].Port.Layout, Stage: s.node.Stage("aggregate"), Category: category}
 }
 
 func (s *prepareStage) add(in []record.Value) error {
@@ -128,13 +136,11 @@ func (s *prepareStage) add(in []record.Value) error {
 		return err
 	}
 	origin := plan.OriginOf(in)
-	if !origin.Is(plan.Aggregated) {
-		s.w.Advance(origin)
-	}
+	s.w.Advance(origin)
 	s.live.Apply(row, in)
 	row[s.arrival] = record.Int(int64(s.arrivals.Next(s.w)))
 	if s.document != 0 {
-		row[s.document] = record.Int(s.documentKey(s.w.Document(origin)))
+		row[s.document] = record.Int(s.documentKey(s.w.Document(in, s.level)))
 	}
 	if s.window != nil {
 		return s.spread(row, first, last)

@@ -54,6 +54,7 @@ func (r resulting) Open(w *flow.Worker, _ int, out []flow.Stage) flow.Stage {
 			for _, slot := range live {
 				row[slot] = group[slot]
 			}
+			row[plan.WidenedSlot] = record.Value{}
 			var failed error
 			if frame.Row = row[r.base:]; row[problemSlot].IsNull() {
 				_, failed = r.program.Run(frame, 0)
@@ -69,7 +70,7 @@ func (r resulting) Open(w *flow.Worker, _ int, out []flow.Stage) flow.Stage {
 				row[plan.OriginSlot] = row[firstSlot]
 			}
 			err = w.FailEval(flow.Failure{
-				Node: r.node, Row: row, Layout: &in.Layout, Stage: "aggregate:" + r.node.Name, Category: flow.AggregateFinalize,
+				Node: r.node, Row: row, Layout: &in.Layout, Stage: r.node.Stage("aggregate"), Category: flow.AggregateFinalize,
 			}, failed)
 			emitter.Truncate(emitter.Len() - 1)
 		}

@@ -13,7 +13,7 @@ import (
 type shape struct {
 	node    *plan.Node
 	relaxed bool
-	// traced says that the plan retracts, so that group rows must say which group they are.
+	// traced says that the plan may retract, so that group rows must say which group they are.
 	traced bool
 
 	arrival int // the contribution's slot for its arrival number
@@ -130,7 +130,7 @@ func (b *builder) build(row []record.Value, table *fold.Table, g uint32, arena *
 	lineage, key := table.Lineage(g), table.Key(g)
 	row[plan.OriginSlot] = (lineage.Lowest | plan.Merged | plan.Aggregated).Value()
 	row[firstSlot], row[arrivalSlot] = lineage.First.Value(), record.Int(int64(lineage.Arrival))
-	row[problemSlot] = record.Value{}
+	row[problemSlot], row[groupSlot] = record.Value{}, record.Value{}
 	if b.traced {
 		b.name = b.appendName(b.name[:0], key)
 		row[groupSlot] = arena.Text(b.name)

@@ -99,7 +99,7 @@ func (s *streamStage) Push(b *record.Batch) error {
 func (s *streamStage) addChecked(b *record.Batch, i int) error {
 	if err := s.table.Check(s.groups[i], b.Row(i)); err != nil {
 		return s.w.FailEval(flow.Failure{
-			Node: s.node, Row: b.Row(i), Layout: &s.step.Inputs[0].Port.Layout, Stage: "aggregate:" + s.node.Name, Category: flow.AggregateType,
+			Node: s.node, Row: b.Row(i), Layout: &s.step.Inputs[0].Port.Layout, Stage: s.node.Stage("aggregate"), Category: flow.AggregateType,
 		}, err)
 	}
 	s.table.Add(s.groups[i:], b, i)

@@ -43,7 +43,7 @@ func (c *clock) closes(row []record.Value, end instant) bool {
 
 func (c *clock) late(start, end instant) *flow.Failure {
 	return &flow.Failure{
-		Stage: "time_window:" + c.node.Name, Category: flow.LateRecord,
+		Stage: c.node.Stage("time_window"), Category: flow.LateRecord,
 		Detail: fmt.Sprintf("the row came after its window [%s, %s) had closed; raise allowed_lateness or the watermark's delay to keep such rows", start, end),
 	}
 }
@@ -85,7 +85,7 @@ func (m *watermarking) Open(w *flow.Worker, _ int, out []flow.Stage) flow.Stage 
 			source := plan.OriginOf(in).Source()
 			if in[timeSlot].IsNull() {
 				err = w.Fail(&flow.Failure{
-					Node: m.node, Row: in, Layout: &m.step.Inputs[0].Port.Layout, Stage: "time_window:" + m.node.Name,
+					Node: m.node, Row: in, Layout: &m.step.Inputs[0].Port.Layout, Stage: m.node.Stage("time_window"),
 					Category: flow.MissingField, Field: m.columns[source],
 					Detail: fmt.Sprintf("the row belongs to no time window, because its watermark column %q is null", m.columns[source]),
 				})

@@ -1,0 +1,106 @@
+package command
+
+import (
+	"context"
+	"fmt"
+	"os"
+	"time"
+
+	"github.com/clinker-go/clinker/cli/internal/console"
+	"github.com/clinker-go/clinker/core"
+	"github.com/spf13/cobra"
+)
+
+// runCommand is `clinker run` and its flags.
+type runCommand struct {
+	plan core.PlanOptions
+	run  core.RunOptions
+	env  *string
+
+	level, format string
+	quiet         bool
+	console       *console.Console
+}
+
+func newRun() *cobra.Command {
+	r := &runCommand{level: "info", format: "text"}
+	cmd := &cobra.Command{
+		Use:   "run PIPELINE",
+		Short: "Run a pipeline",
+		Long: "Run a pipeline, and publish all its files or none.\n\n" +
+			"Exit codes: 0 success; 2 finished, with dead letters; 1 refused; 3 bad records; 4 I/O or malformed input;\n" +
+			"70 internal error; 130 interrupted; 141 standard output closed.",
+		Example: "  clinker run orders.yaml\n  clinker run orders.yaml --memory-limit 128M --threads 4",
+		Args:    oneArgument("PIPELINE"),
+		RunE:    func(cmd *cobra.Command, args []string) error { return exit(r.execute(cmd.Context(), args[0])) },
+	}
+	f := cmd.Flags()
+	f.SortFlags = false
+	f.Var(&parsed{kind: "SIZE", set: func(text string) (err error) {
+		r.plan.MemoryLimit, err = core.ParseSize(text)
+		return err
+	}}, "memory-limit", "the most memory to use, such as 512M, in place of memory.limit")
+	f.Var(atLeast(&r.plan.Threads, 1), "threads", "the number of workers (default: one for each CPU)")
+	f.Var(atLeast(&r.run.ErrorThreshold, 0), "error-threshold", "fail once more than N records are dead-lettered (default 0, no limit)")
+	f.StringVar(&r.run.BatchID, "batch-id", "", "the `ID` that $pipeline.batch_id, logs and metrics give (default: a fresh UUID)")
+	f.Var(&parsed{kind: "NAME", set: func(text string) error {
+		r.env = &text
+		return nil
+	}}, "env", "the value of ${CLINKER_ENV}")
+	f.StringVar(&r.plan.BaseDir, "base-dir", "", "the workspace's root `DIR`")
+	f.StringVar(&r.plan.RulesPath, "rules-path", "", "the `DIR` of CXL modules")
+	f.BoolVar(&r.plan.AllowAbsolutePaths, "allow-absolute-paths", false, "allow absolute paths, and symlinks that lead out of their folder")
+	f.BoolVar(&r.run.Force, "force", false, "overwrite the files of outputs that have if_exists: error")
+	f.Var(oneOf(&r.run.Durability, "fsync", "relaxed"), "durability", "whether published files must survive a power cut (default fsync)")
+	f.Var(oneOf(&r.level, console.Levels...), "log-level", "the least severe lines to log")
+	f.Var(oneOf(&r.format, "text", "json"), "log-format", "the form of log lines")
+	f.BoolVarP(&r.quiet, "quiet", "q", false, "print only warnings and errors")
+	return cmd
+}
+
+func (r *runCommand) lookupEnv(name string) (string, bool) {
+	if name == "CLINKER_ENV" && r.env != nil {
+		return *r.env, true
+	}
+	return os.LookupEnv(name)
+}
+
+func (r *runCommand) execute(ctx context.Context, path string) int {
+	ctx, stop := onSignal(ctx)
+	defer stop()
+	r.console = console.New(os.Stderr, console.Options{Level: r.level, Quiet: r.quiet, JSON: r.format == "json"})
+	if _, set := os.LookupEnv("CLINKER_ALLOW_ABSOLUTE_PATHS"); set {
+		r.plan.AllowAbsolutePaths = true
+	}
+	pipeline, err := core.Load(path, core.LoadOptions{LookupEnv: r.lookupEnv})
+	if err != nil {
+		return r.fail(err)
+	}
+	plan, err := pipeline.Plan(r.plan)
+	if err != nil {
+		return r.fail(err)
+	}
+	r.console.Show(plan.Warnings())
+
+	limitHeap(plan.MemoryLimit())
+	r.run.Logger, r.run.OwnsProcess = r.console.Logger(), true
+	report, err := plan.Run(ctx, r.run)
+	if err != nil {
+		return r.fail(err)
+	}
+	if !r.quiet && !plan.WritesStdout() {
+		printSpills(os.Stdout, report)
+	}
+	r.run.Logger.Info(fmt.Sprintf("pipeline %q finished in %s", pipeline.Name(), report.Finished.Sub(report.Started).Round(time.Millisecond)),
+		"total", report.Total, "ok", report.OK, "written", report.Written, "dlq", report.DeadLetters, "batch_id", report.BatchID)
+	return core.ExitCode(report, nil)
+}
+
+// fail shows an error, and returns its exit code.
+func (r *runCommand) fail(err error) int {
+	code := core.ExitCode(nil, err)
+	if code != exitPipeClosed {
+		r.console.Show(core.Diagnostics(err))
+	}
+	return code
+}

@@ -1,0 +1,157 @@
+// Package exec runs a plan: it sets up the run's memory, spill folder and commit, takes the tasks in order, and
+// publishes all the files or none.
+package exec
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"io"
+	"log/slog"
+	"math"
+	"time"
+
+	"github.com/clinker-go/clinker/channel/workspace"
+	"github.com/clinker-go/clinker/core/internal/config"
+	"github.com/clinker-go/clinker/core/internal/correlate"
+	"github.com/clinker-go/clinker/core/internal/deadletter"
+	"github.com/clinker-go/clinker/core/internal/fault"
+	"github.com/clinker-go/clinker/core/internal/flow"
+	"github.com/clinker-go/clinker/core/internal/memory"
+	"github.com/clinker-go/clinker/core/internal/outfile"
+	"github.com/clinker-go/clinker/core/internal/plan"
+	"github.com/clinker-go/clinker/core/internal/publish"
+	"github.com/clinker-go/clinker/core/internal/spill"
+	"github.com/clinker-go/clinker/core/internal/uuid"
+	"github.com/clinker-go/clinker/core/internal/vfs"
+)
+
+// Options are the terms of one run. All but the last few must be set.
+type Options struct {
+	Logger  *slog.Logger
+	FS      vfs.FS
+	Stdin   io.Reader
+	Stdout  io.Writer
+	Storage workspace.Storage
+
+	ExecutionID, BatchID string
+	Started              time.Time
+	Version              string
+
+	Force          bool
+	ErrorThreshold int64
+	// OwnsProcess says that the process's resident size is the run's own, so that it can be held to the limit.
+	OwnsProcess bool
+	Preview     *flow.Preview
+	// SoftThreshold, if not 0, makes the run spill at so many bytes. It is for tests.
+	SoftThreshold int64
+}
+
+// execution is one run, from its set-up to its report.
+type execution struct {
+	Options
+	plan    *plan.Plan
+	run     *flow.Run
+	machine *machine
+	letters *deadletter.Collector
+	ok      int64
+}
+
+// Run runs a plan. The result says how far it got, also if the error is not nil. That is always a [*fault.Error].
+func Run(ctx context.Context, p *plan.Plan, opts Options) (*Result, error) {
+	e := &execution{Options: opts, plan: p}
+	result := &Result{}
+	err := flow.Guard(func() error { return e.execute(ctx, result) })
+	switch {
+	case err == nil:
+		return result, nil
+	case ctx.Err() != nil && !result.Committing:
+		return result, fault.New(fault.Interrupted, "", "interrupted: nothing was published (%w)", context.Cause(ctx))
+	}
+	return result, fault.From(err, fault.IO)
+}
+
+func (e *execution) execute(ctx context.Context, result *Result) (err error) {
+	p := e.plan
+	arbiter := memory.New(memory.Config{Limit: p.MemoryLimit, Policy: p.Policy, Workers: p.Workers, Soft: e.SoftThreshold})
+	defer arbiter.Close()
+	if e.OwnsProcess {
+		stop, err := watchMemory(arbiter)
+		if err != nil {
+			return err
+		}
+		defer stop()
+	}
+	spills := spill.NewDir(e.FS, e.Storage.Spill.Dir, config.Or(e.Storage.Spill.DiskCapBytes, 0))
+	defer func() {
+		if err := spills.Close(); err != nil {
+			e.Logger.Warn(err.Error())
+		}
+	}()
+	files := publish.Begin(publish.Options{
+		FS: e.FS, Durability: publish.Durability(e.Storage.Output.Durability), NoLock: e.Storage.Output.NoLock,
+		ExecutionID: e.ExecutionID, Started: e.Started, Warn: func(message string) { e.Logger.Warn(message) },
+	})
+	defer files.Abort()
+
+	e.run = flow.NewRun(flow.Setup{
+		Context: ctx, Plan: p, Logger: e.Logger, Memory: arbiter, SpillDir: spills, Compression: spill.Compression(e.Storage.Spill.Compress),
+		OpenInput: e.openInput, Files: files, Force: e.Force, Preview: e.Preview, FailFast: p.Config.Errors.FailFast(),
+		ExecutionID: e.ExecutionID, BatchID: e.BatchID, SourceBatch: uuid.New(), Started: e.Started,
+	})
+	defer e.run.Close()
+	e.run.Stdout = interruptible{ctx: e.run.Abandoned, w: e.Stdout}
+	if p.Keyed() {
+		limit := min(config.Or(p.Config.Errors.MaxGroupBuffer, 100_000), math.MaxInt64)
+		e.run.Groups = correlate.New(e.run.Spill(1), p, int64(limit))
+		defer e.run.Groups.Close()
+	}
+	e.letters = deadletter.New(e.run, e.ErrorThreshold)
+	e.run.Letters = e.letters
+	defer e.letters.Close()
+	e.machine = newMachine(e.run)
+	defer e.machine.close()
+	defer e.describe(result)
+
+	if err := e.process(); err != nil || e.Preview != nil {
+		return err
+	}
+	if err := cmp.Or(e.writeSidecars(), ctx.Err()); err != nil {
+		return err
+	}
+	result.Committing = true
+	return files.Commit()
+}
+
+// process takes the run up to its commit.
+func (e *execution) process() (err error) {
+	if e.Preview == nil {
+		err = e.letters.Reserve()
+	}
+	if err == nil {
+		err = e.machine.startAll()
+	}
+	if err == nil {
+		err = e.machine.execute()
+	}
+	if errors.Is(err, deadletter.ErrThreshold) {
+		return e.letters.Stopped()
+	}
+	if err == nil {
+		err = e.letters.Finish(e.run.RowsOf(e.plan.Sources))
+	}
+	if err == nil {
+		e.ok, err = e.run.Written.Count()
+	}
+	return err
+}
+
+func (e *execution) writeSidecars() error {
+	for _, output := range e.run.Outputs() {
+		meta := outfile.Meta{PipelinePath: e.plan.Config.Path, Version: e.Version, Finished: time.Now(), DLQCounts: e.letters.Count(output.Node)}
+		if err := output.Writer.WriteSidecars(meta); err != nil {
+			return err
+		}
+	}
+	return nil
+}

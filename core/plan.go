@@ -1,0 +1,96 @@
+package core
+
+import (
+	"errors"
+	"os"
+	"slices"
+	"time"
+
+	"github.com/clinker-go/clinker/channel/workspace"
+	"github.com/clinker-go/clinker/core/internal/bind"
+	"github.com/clinker-go/clinker/core/internal/compile"
+	"github.com/clinker-go/clinker/core/internal/fault"
+	"github.com/clinker-go/clinker/core/internal/flow"
+	"github.com/clinker-go/clinker/core/internal/plan"
+	"github.com/clinker-go/clinker/core/internal/vfs"
+	"github.com/clinker-go/clinker/cxl/diag"
+)
+
+// PlanOptions override what a pipeline file says. The zero value overrides nothing.
+type PlanOptions struct {
+	// MemoryLimit is in bytes.
+	MemoryLimit int64
+	Threads     int
+	// BaseDir is the workspace's root. A Source that matches nothing beside the pipeline is also tried from there.
+	BaseDir string
+	// RulesPath is the folder of CXL modules.
+	RulesPath string
+	// AllowAbsolutePaths lets paths be absolute, and symlinks lead anywhere.
+	AllowAbsolutePaths bool
+	// TolerateMissingInputs makes a plan even if a Source has no files. Such a plan can be shown, but not run.
+	TolerateMissingInputs bool
+}
+
+// Plan is a pipeline that has been checked, and whose input files have been found.
+type Plan struct {
+	plan      *plan.Plan
+	workspace *workspace.Workspace
+	warnings  diag.List
+
+	// fs and softThreshold are replaced by tests.
+	fs            vfs.FS
+	softThreshold int64
+}
+
+// Plan checks the pipeline, and reads no record. A refusal is a [diag.List] of all the errors and warnings.
+func (p *Pipeline) Plan(opts PlanOptions) (*Plan, error) {
+	made := &Plan{fs: vfs.OS}
+	err := flow.Guard(func() error {
+		workDir, err := os.Getwd()
+		if err != nil {
+			return err
+		}
+		if made.workspace, err = findWorkspace(p.config.Dir(), opts.BaseDir); err != nil {
+			return err
+		}
+		var problems diag.List
+		made.plan, problems = compile.Compile(p.config, compile.Options{
+			Site: bind.Site{
+				WorkDir: workDir, Root: made.workspace.Root, SchemasDir: made.workspace.SchemasDir, BaseDir: opts.BaseDir,
+				AllowAbsolute: opts.AllowAbsolutePaths, Tolerant: opts.TolerateMissingInputs, Now: time.Now(),
+			},
+			MemoryLimit: opts.MemoryLimit, Threads: opts.Threads, RulesPath: opts.RulesPath,
+		})
+		for _, warning := range made.workspace.Warnings {
+			problems = append(problems, &diag.Diagnostic{Warning: true, Message: warning.Error(), Help: warning.Help})
+		}
+		made.warnings = slices.Concat(p.problems, problems)
+		return nil
+	})
+	switch {
+	case err != nil:
+		return nil, public(err, fault.Refused)
+	case made.warnings.HasErrors():
+		return nil, made.warnings
+	}
+	return made, nil
+}
+
+func findWorkspace(pipelineDir, baseDir string) (*workspace.Workspace, error) {
+	w, err := workspace.Find(pipelineDir, baseDir)
+	if problem, ok := errors.AsType[*workspace.Problem](err); ok {
+		return nil, fault.New(fault.Refused, "", "%w", err).Helpf("%s", problem.Help)
+	}
+	return w, err
+}
+
+// Warnings returns what is doubtful in the pipeline, but does not keep it from running.
+func (p *Plan) Warnings() diag.List { return p.warnings }
+
+// MemoryLimit returns the limit in force, in bytes.
+func (p *Plan) MemoryLimit() int64 { return p.plan.MemoryLimit }
+
+// WritesStdout reports whether an Output has the path "-".
+func (p *Plan) WritesStdout() bool {
+	return slices.ContainsFunc(p.plan.Outputs, func(o *plan.Output) bool { return o.Path.Stdout() })
+}
