@@ -34,12 +34,17 @@ type Env struct {
 // NewEnv returns an environment for rows of a layout.
 func (b *Builder) NewEnv(l *plan.Layout) *Env {
 	e := &Env{b: b, Layout: l}
-	e.Env = cxl.Env{Fields: Fields(l, 0), Width: l.Width, Modules: b.Modules, System: e.system}
+	e.Env = cxl.Env{Fields: Fields(l, 0), Width: l.Width, Modules: b.Modules, System: e.system, Window: noWindow}
 	for node := range b.upstream() {
 		e.Upstream = append(e.Upstream, node.Config.Name.String())
 	}
 	slices.Sort(e.Upstream)
 	return e
+}
+
+func noWindow(call *cxl.WindowCall) (cxl.Binding, *diag.Diagnostic) {
+	return cxl.Binding{}, diag.Errorf("E003", call.Span, "`$window.%s` has no window here", call.Func).
+		Helpf("use it in the cxl of a transform that has an `analytic_window`")
 }
 
 // Fields returns the visible columns of a layout, for rows that start at a slot of a wider row.

@@ -72,7 +72,9 @@ func FailureSlots(l *plan.Layout) []int {
 func (f *Failure) Because(err error) *Failure {
 	f.Detail = err.Error()
 	if eval, ok := errors.AsType[*cxl.EvalError](err); ok {
-		f.Field, f.Value = eval.Field, eval.Value
+		if f.Field, f.Value = eval.Field, eval.Value; eval.Help != "" {
+			f.Detail += "; " + eval.Help
+		}
 		if eval.ExpansionLimit {
 			f.Category = ExpansionLimit
 		}

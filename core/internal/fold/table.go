@@ -124,7 +124,7 @@ func (t *Table) Open(key []byte) uint32 {
 	t.keyEnds = append(t.keyEnds, uint32(len(t.keys)))
 	t.lineage = append(t.lineage, Lineage{})
 	if t.Len() > t.sized {
-		t.sized = max(t.sized+t.sized/2, 1)
+		t.sized = t.sized + t.sized/2 + 1
 		for _, c := range t.columns {
 			c.grow(t.sized)
 		}
