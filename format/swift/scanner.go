@@ -50,6 +50,9 @@ type scanner struct {
 }
 
 func (s *scanner) Scan(data []byte, _ int, final bool) (int, error) {
+	if len(data) < max(s.m.at, s.m.searched) {
+		return 0, nil // a smaller chunk has yet to catch up with the one that the message began in
+	}
 	s.data, s.start = data, 0
 	for {
 		if s.m.at == 0 && s.m.searched == 0 {
