@@ -40,7 +40,7 @@ func (r *reader) digest(path string, use func(chunk []byte) error) (sum string, 
 	hash := blake3.New(digestBytes, nil)
 	for r.ctx.Err() == nil {
 		n, readErr := f.Read(r.buf)
-		if readErr != nil && readErr != io.EOF {
+		if readErr != nil && !errors.Is(readErr, io.EOF) {
 			return "", 0, readErr
 		}
 		if n > 0 && use != nil {
@@ -49,7 +49,7 @@ func (r *reader) digest(path string, use func(chunk []byte) error) (sum string, 
 			}
 		}
 		_, _ = hash.Write(r.buf[:n])
-		if size += int64(n); readErr == io.EOF {
+		if size += int64(n); readErr != nil {
 			return hex.EncodeToString(hash.Sum(nil)), size, nil
 		}
 	}
