@@ -1,6 +1,7 @@
 package cxl
 
 import (
+	"errors"
 	"github.com/clinker-go/clinker/cxl/diag"
 	"github.com/clinker-go/clinker/cxl/internal/eval"
 	"github.com/clinker-go/clinker/cxl/internal/ir"
@@ -44,14 +45,14 @@ type EvalError struct {
 func (e *EvalError) Error() string { return (*eval.Error)(e).Error() }
 
 func publicError(err error) error {
-	if e, ok := err.(*eval.Error); ok {
+	if e, ok := errors.AsType[*eval.Error](err); ok {
 		return (*EvalError)(e)
 	}
 	return err
 }
 
 func internalError(err error) error {
-	if e, ok := err.(*EvalError); ok {
+	if e, ok := errors.AsType[*EvalError](err); ok {
 		return (*eval.Error)(e)
 	}
 	return err

@@ -78,7 +78,7 @@ func (c *cutter) next(chunk *format.Chunk) error {
 // explain adds the likely cause to the error for a record that is too long.
 func (c *cutter) explain(err error) error {
 	var fault *format.InputError
-	if errors.As(err, &fault) && fault.Err == format.ErrRecordTooLong {
+	if errors.As(err, &fault) && errors.Is(fault, format.ErrRecordTooLong) {
 		switch {
 		case c.ahead.quoteOpen():
 			fault.Reason += "; a quote in it is still open, so close it, or set quote_char or escape_char"

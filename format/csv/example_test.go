@@ -36,7 +36,7 @@ func ExampleNewReader_schema() {
 		rec, err := r.Read()
 		var bad *format.RecordError
 		switch {
-		case err == io.EOF:
+		case errors.Is(err, io.EOF):
 			return
 		case errors.As(err, &bad):
 			fmt.Printf("line %d: bad %s %q\n", bad.Line, bad.Column, bad.Value)

@@ -2,6 +2,7 @@ package csv
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
 	"io"
 	"math/rand/v2"
@@ -57,11 +58,11 @@ func (d *drain) read(t testing.TB, file []byte, decode bool) {
 		for d.decoder.Load(&d.chunk); err == nil; err = d.decoder.Decode(d.batch) {
 			d.batch.Reset()
 		}
-		if err == io.EOF {
+		if errors.Is(err, io.EOF) {
 			err = nil
 		}
 	}
-	if err != io.EOF {
+	if !errors.Is(err, io.EOF) {
 		t.Fatal(err)
 	}
 	cutter.Close()

@@ -55,18 +55,18 @@ func readChunks(t testing.TB, r io.Reader, shape format.Shape, opts Options, buf
 	for {
 		chunk := format.Chunk{Buffer: make([]byte, bufferSize)}
 		if err := cutter.Next(&chunk); err != nil {
-			if err != io.EOF {
+			if !errors.Is(err, io.EOF) {
 				o.err = err
 			}
 			return o
 		}
 		count, before := decoder.Load(&chunk), len(o.rows)
 		o.blank += count.Blank
-		for err = nil; err != io.EOF; {
+		for err = nil; !errors.Is(err, io.EOF); {
 			batch.Reset()
 			err = decoder.Decode(batch)
 			var bad *format.RecordError
-			if err != nil && err != io.EOF && !errors.As(err, &bad) {
+			if err != nil && !errors.Is(err, io.EOF) && !errors.As(err, &bad) {
 				o.err = err
 				return o
 			}

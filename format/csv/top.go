@@ -2,11 +2,13 @@ package csv
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
 	"io"
 	"slices"
 
 	"github.com/clinker-go/clinker/format"
+	"github.com/clinker-go/clinker/format/internal/textio"
 )
 
 const (
@@ -69,7 +71,7 @@ func (t *top) recordAt(at int, d *dialect) (rec []byte, cells int, ok bool) {
 	for {
 		n, cells, open := d.measure(t.text[at:])
 		if at+n < len(t.text) || !t.more() {
-			return t.text[at : at+n], cells, at+n < len(t.text) || t.err == io.EOF && !open
+			return t.text[at : at+n], cells, at+n < len(t.text) || textio.Ended(t.err) && !open
 		}
 	}
 }
@@ -97,13 +99,13 @@ func (t *top) peek() (line []byte, ok bool) {
 }
 
 // full reports whether reading stopped because the window is full.
-func (t *top) full() bool { return t.err == format.ErrRecordTooLong }
+func (t *top) full() bool { return errors.Is(t.err, format.ErrRecordTooLong) }
 
 // skipWhile drops lines for as long as skip says so.
 func (t *top) skipWhile(skip func(line []byte) bool) {
 	for {
 		line, ok := t.peek()
-		if !ok || len(line) == len(t.text) && t.err != io.EOF || !skip(line) {
+		if !ok || len(line) == len(t.text) && !textio.Ended(t.err) || !skip(line) {
 			return
 		}
 		t.drop(len(line))
@@ -126,7 +128,7 @@ func (t *top) separatorLine() (delimiter byte, ok bool) {
 
 // failure returns the error that stopped the reading, if one did.
 func (t *top) failure() error {
-	if t.err == nil || t.err == io.EOF || t.full() {
+	if t.err == nil || textio.Ended(t.err) || t.full() {
 		return nil
 	}
 	return &format.InputError{File: t.name, Reason: t.err.Error(), Err: t.err}
@@ -146,7 +148,7 @@ func (t *top) unfinished() error {
 
 // rest returns a reader of what follows text.
 func (t *top) rest() io.Reader {
-	if t.err == io.EOF {
+	if textio.Ended(t.err) {
 		return bytes.NewReader(nil) // a terminal would wait for a second end of input
 	}
 	return t.r

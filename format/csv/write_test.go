@@ -2,6 +2,7 @@ package csv
 
 import (
 	"bytes"
+	"errors"
 	"io"
 	"math"
 	"math/rand/v2"
@@ -155,7 +156,7 @@ func TestWriteThenReadReturnsEveryValue(t *testing.T) {
 		var got []record.Value
 		for r := NewReader(&file, schema, Options{Delimiter: delimiter}); ; {
 			rec, err := r.Read()
-			if err == io.EOF {
+			if errors.Is(err, io.EOF) {
 				break
 			}
 			require.NoError(t, err)

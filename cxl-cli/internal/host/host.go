@@ -118,7 +118,7 @@ func (h *Host) compile(src cxl.Source) (*cxl.Program, *scope, diag.List) {
 		compile = h.session.Compile
 	}
 	s := h.newScope()
-	compile(src, &s.env)
+	_, _ = compile(src, &s.env)
 	program, diags := compile(src, &s.env)
 	return program, s, diags
 }

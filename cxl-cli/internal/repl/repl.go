@@ -59,7 +59,7 @@ func (r *repl) loop(read lineReader) error {
 		switch {
 		case errors.Is(readErr, errCancelled):
 			continue
-		case readErr != nil && readErr != io.EOF:
+		case readErr != nil && !errors.Is(readErr, io.EOF):
 			return fmt.Errorf("cannot read the input: %w", readErr)
 		}
 		switch err := r.execute(text); {

@@ -41,7 +41,7 @@ func (t *terminal) readLine(continued bool) (string, error) {
 	switch {
 	case errors.Is(err, liner.ErrPromptAborted):
 		return "", errCancelled
-	case err == io.EOF:
+	case errors.Is(err, io.EOF):
 		_, _ = os.Stdout.WriteString("\n") // leave the prompt's line
 	case strings.TrimSpace(line) != "":
 		t.editor.AppendHistory(line)

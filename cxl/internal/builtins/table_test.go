@@ -1,6 +1,7 @@
 package builtins
 
 import (
+	"errors"
 	"fmt"
 	"math"
 	"testing"
@@ -64,7 +65,7 @@ func TestCallsKeepTheirPromises(t *testing.T) {
 
 func brokenPromise(call *Call, receiver record.Value, args []record.Value) string {
 	v, err := call.Func(nil, receiver, args)
-	_, isError := err.(*Error)
+	_, isError := errors.AsType[*Error](err)
 	switch {
 	case err != nil && (!call.CanFail || !isError):
 		return "unforeseen error: " + err.Error()

@@ -94,7 +94,7 @@ func (f *Frame) takeError() error {
 
 // blame names the field that was being emitted when the failure arose.
 func (f *Frame) blame(field string) {
-	if e, ok := f.err.(*Error); ok && e.Field == "" {
+	if e, ok := errors.AsType[*Error](f.err); ok && e.Field == "" {
 		// A host may hand out one error for many rows, so it is not changed in place.
 		named := *e
 		named.Field = field

@@ -72,7 +72,7 @@ func (f *Filler) Fill(c *format.Chunk, s Splitter) error {
 		}
 		more, err := f.read(c.Buffer[n:min(len(c.Buffer), n+max(step, min(n, 4096)), f.max+1)])
 		n += more
-		final := err == io.EOF
+		final := Ended(err)
 		if err != nil && !final {
 			return &format.InputError{File: f.name, Reason: err.Error(), Err: err}
 		}

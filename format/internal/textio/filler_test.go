@@ -37,7 +37,7 @@ func TestChunksAreWholeRecordsInOrder(t *testing.T) {
 			for {
 				c := format.Chunk{Buffer: make([]byte, size)}
 				err := f.Fill(&c, &lineSplitter{})
-				if err == io.EOF {
+				if errors.Is(err, io.EOF) {
 					break
 				}
 				require.NoError(t, err)

@@ -80,7 +80,7 @@ func (t *text) sniff(prefixes ...string) (string, error) {
 			return prefix, nil
 		}
 	}
-	if t.err == io.EOF {
+	if Ended(t.err) {
 		return "", nil
 	}
 	return "", t.err
@@ -137,7 +137,7 @@ func (e *eager) Read(p []byte) (n int, err error) {
 		more, err = readSome(e.r, p[n:])
 		n += more
 	}
-	if err != nil && err != io.EOF && e.compression != "" {
+	if err != nil && !Ended(err) && e.compression != "" {
 		err = explain(e.compression, err)
 	}
 	return n, err
@@ -145,7 +145,7 @@ func (e *eager) Read(p []byte) (n int, err error) {
 
 func explain(compression string, err error) error {
 	switch {
-	case errors.Is(err, io.ErrUnexpectedEOF), err == io.EOF:
+	case errors.Is(err, io.ErrUnexpectedEOF), Ended(err):
 		return fmt.Errorf("the %s stream is cut off; copy or download the file again (%w)", compression, io.ErrUnexpectedEOF)
 	case errors.Is(err, zstd.ErrWindowSizeExceeded), errors.Is(err, zstd.ErrDecoderSizeExceeded):
 		return fmt.Errorf("the zstd stream needs a window of more than %d MiB; decompress it first, or compress it without --long and --ultra (%w)",
@@ -162,4 +162,9 @@ func readSome(r io.Reader, p []byte) (int, error) {
 		}
 	}
 	return 0, io.ErrNoProgress
+}
+
+// Ended reports whether err is the clean end of a stream. An error that only wraps io.EOF is a failure.
+func Ended(err error) bool {
+	return err == io.EOF //nolint:errorlint // errors.Is would take a cut-off stream for a whole one
 }
