@@ -60,17 +60,19 @@ func NewInput(shape format.Shape, layout []Field, opts ReadOptions) (format.Inpu
 }
 
 func (in *input) Open(r io.Reader, name string) (format.Cutter, error) {
-	file, r, err := flat.Open(r, name, in.encoding, in.recordWidth)
+	file, source, err := flat.Open(r, name, in.encoding, in.recordWidth)
 	if err != nil {
 		return nil, err
 	}
-	return &cutter{file: file, header: in.columns.Header(), filler: textio.NewFiller(r, name, in.maxBytes), line: 1}, nil
+	filler := textio.NewFiller(source, name, in.maxBytes)
+	return &cutter{file: file, source: source, header: in.columns.Header(), filler: filler, line: 1}, nil
 }
 
 func (in *input) NewDecoder() format.Decoder { return &decoder{input: in} }
 
 type cutter struct {
 	file   *flat.File
+	source io.Closer
 	header *format.Header
 	filler *textio.Filler
 	line   int64
@@ -79,7 +81,10 @@ type cutter struct {
 
 func (c *cutter) Header() *format.Header { return c.header }
 
-func (c *cutter) Close() { c.filler, c.err = nil, io.EOF }
+func (c *cutter) Close() {
+	_ = c.source.Close() // it only frees memory
+	c.filler, c.err = nil, io.EOF
+}
 
 func (c *cutter) Next(chunk *format.Chunk) error {
 	if c.err != nil {

@@ -63,9 +63,8 @@ func (in *input) Open(r io.Reader, name string) (format.Cutter, error) {
 func (c *cutter) Header() *format.Header { return c.header }
 
 func (c *cutter) Close() {
-	if c.filler, c.err = nil, io.EOF; c.source.closer != nil {
-		_ = c.source.closer.Close() // it only frees memory
-	}
+	_ = c.source.closer.Close() // it only frees memory
+	c.filler, c.err = nil, io.EOF
 }
 
 func (c *cutter) fill(chunk *format.Chunk) error {

@@ -49,11 +49,11 @@ type fixedSyntax struct {
 }
 
 func (s *fixedSyntax) open(r io.Reader, name string) (*source, error) {
-	file, r, err := flat.Open(r, name, s.encoding, s.recordWidth)
+	file, raw, err := flat.Open(r, name, s.encoding, s.recordWidth)
 	if err != nil {
 		return nil, err
 	}
-	return &source{name: name, reader: r, splitter: file, line: 1, file: file}, nil
+	return &source{name: name, reader: raw, closer: raw, splitter: file, line: 1, file: file}, nil
 }
 
 func (s *fixedSyntax) newLexer() lexer { return &fixedLexer{tagField: s.tag} }

@@ -107,19 +107,27 @@ var declaredEncoding = regexp.MustCompile(`^<\?xml\s[^>]*?\bencoding\s*=\s*["'](
 
 // openText returns the file as UTF-8.
 func (in *input) openText(r io.Reader, name string) (io.ReadCloser, error) {
-	source := bufio.NewReaderSize(&stickyReader{r: r}, 256)
+	raw, err := textio.OpenBytes(r)
+	if err != nil {
+		return nil, &format.InputError{File: name, Reason: err.Error(), Err: err}
+	}
+	source := bufio.NewReaderSize(&stickyReader{r: raw}, 256)
 	encoding := in.encoding
 	if encoding == "" {
 		encoding = sniffEncoding(source)
 	}
-	if err := textio.CheckEncoding(encoding); err != nil {
-		return nil, &format.InputError{File: name, Line: 1, Reason: fmt.Sprintf("the XML declaration has an %v, in the encoding option", err)}
-	}
 	text, err := textio.Open(source, encoding)
 	if err != nil {
+		_ = raw.Close() // it only frees memory
+		if textio.CheckEncoding(encoding) != nil {
+			err = fmt.Errorf("the XML declaration has an %w, in the encoding option", err)
+		}
 		return nil, &format.InputError{File: name, Reason: err.Error(), Err: err}
 	}
-	return text, nil
+	return struct {
+		io.Reader
+		io.Closer
+	}{text, raw}, nil
 }
 
 // sniffEncoding returns the encoding that the start of a file without a byte-order mark shows or declares. It leaves

@@ -120,8 +120,8 @@ func (o *outline) finish() string {
 type position struct{ line, column int64 }
 
 func (p position) after(text string) position {
-	if last := strings.LastIndexByte(text, '\n'); last >= 0 {
-		return position{p.line + int64(strings.Count(text, "\n")), int64(len(text) - last)}
+	if lines := strings.Count(text, "\n"); lines > 0 {
+		return position{p.line + int64(lines), int64(len(text) - strings.LastIndexByte(text, '\n'))}
 	}
 	return position{p.line, p.column + int64(len(text))}
 }

@@ -41,14 +41,19 @@ type File struct {
 }
 
 // Open settles the encoding of r, and returns its bytes behind the mark. recordWidth is 0 if lines have separators.
-func Open(r io.Reader, name, encoding string, recordWidth int) (*File, io.Reader, error) {
-	source := bufio.NewReaderSize(r, 16)
-	head, err := source.Peek(4)
-	if err != nil && err != io.EOF {
+func Open(r io.Reader, name, encoding string, recordWidth int) (*File, io.ReadCloser, error) {
+	raw, err := textio.OpenBytes(r)
+	if err != nil {
 		return nil, nil, &format.InputError{File: name, Reason: err.Error(), Err: err}
 	}
+	source := bufio.NewReaderSize(raw, 16)
+	head, readErr := source.Peek(4)
 	newDecoder, mark, err := textio.Decoder(head, encoding)
+	if readErr != nil && readErr != io.EOF {
+		err = readErr
+	}
 	if err != nil {
+		_ = raw.Close() // it only frees memory
 		return nil, nil, &format.InputError{File: name, Reason: err.Error(), Err: err}
 	}
 	_, _ = source.Discard(mark) // it was peeked at
@@ -63,7 +68,10 @@ func Open(r io.Reader, name, encoding string, recordWidth int) (*File, io.Reader
 		}
 	}
 	f.size = recordWidth * len(f.lf)
-	return f, source, nil
+	return f, struct {
+		io.Reader
+		io.Closer
+	}{source, raw}, nil
 }
 
 // Split implements [textio.Splitter].
