@@ -76,6 +76,9 @@ func valueOf(name string, raw []byte, arena *record.Arena) (record.Value, error)
 	case 'n':
 		return record.Value{}, nil
 	}
+	if n, ok := record.ParseInt(view(raw)); ok {
+		return record.Int(n), nil
+	}
 	v, err := record.ParseJSON(view(raw), arena)
 	if err != nil { // the syntax is sound, so only a number can be at fault
 		text := textOf(raw, arena)

@@ -18,11 +18,14 @@ type decoder struct {
 	input *input
 	quick quick
 	// rows has what is left of the record that the careful route is on.
-	rows expansion
+	rows        expansion
+	lastColumns [64]*column
 
 	origin    *origin
 	data      []byte
 	validUTF8 bool
+	// checked says that Load found every record to be a sound object.
+	checked bool
 	// spans[next:] are the records to come, and stop, if set, ends the file behind them.
 	spans []span
 	next  int
@@ -80,7 +83,10 @@ func (d *decoder) addRow(b *record.Batch) []record.Value {
 
 // begin puts a record on the careful route.
 func (d *decoder) begin(b *record.Batch, text []byte) error {
-	at, f := checkValue(text, d.origin.depth, d.validUTF8)
+	at, f := 0, sound
+	if !d.checked {
+		at, f = checkValue(text, d.origin.depth, d.validUTF8)
+	}
 	raw := bytes.TrimSpace(text)
 	if f == sound && raw[0] == '{' {
 		d.rows.start(raw)
@@ -116,7 +122,7 @@ func (d *decoder) bind(b *record.Batch, fields []field) error {
 		}
 		var v record.Value
 		var err error
-		switch col := in.byName[f.name]; {
+		switch col := d.columnOf(i, f.name); {
 		case col != nil:
 			if v, err = col.convert(raw, arena); col.store {
 				row[col.slot] = v
@@ -148,6 +154,15 @@ func (d *decoder) bind(b *record.Batch, fields []field) error {
 		row[in.shape.WidenedSlot] = record.Map(slices.Clip(widened))
 	}
 	return fault
+}
+
+// columnOf returns the column, if any, of the field at a position in its row. The last row mostly had the same there.
+func (d *decoder) columnOf(position int, name string) *column {
+	last := &d.lastColumns[position%len(d.lastColumns)]
+	if *last == nil || (*last).name != name {
+		*last = d.input.byName[name]
+	}
+	return *last
 }
 
 // recordLine returns the line on which the record at hand starts.

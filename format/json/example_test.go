@@ -1,6 +1,7 @@
 package json_test
 
 import (
+	"errors"
 	"fmt"
 	"io"
 	"log"
@@ -24,7 +25,7 @@ func Example() {
 	w := json.NewWriter(os.Stdout, json.WriteOptions{Format: "ndjson"})
 	for {
 		rec, err := r.Read()
-		if err == io.EOF {
+		if errors.Is(err, io.EOF) {
 			break
 		}
 		if err == nil {

@@ -61,12 +61,12 @@ type action uint8
 const (
 	takeOther action = iota
 	takeString
+	takeDate
+	// The rest take numbers. takeNumber keeps one of either kind, and takeScalar a string as well.
 	takeInt
 	takeFloat
-	takeDate
-	// takeScalar keeps a string, or a number of either kind.
-	takeScalar
 	takeNumber
+	takeScalar
 )
 
 // member is one key of an object.

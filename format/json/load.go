@@ -18,7 +18,7 @@ func (d *decoder) Load(c *format.Chunk) format.Count {
 		d.spans = nil
 	}
 	d.origin, d.data, d.validUTF8 = c.State.(*origin), c.Data, utf8.Valid(c.Data)
-	d.spans, d.next, d.stop = d.spans[:0], 0, nil
+	d.spans, d.next, d.stop, d.checked = d.spans[:0], 0, nil, false
 	d.line, d.counted = c.Line, 0
 	d.quick.load(c)
 	d.rows.reset()
@@ -113,11 +113,12 @@ func (in *input) followPath(raw []byte) (array []byte, reason string) {
 
 // countRows goes through the motions of exploding each record.
 func (d *decoder) countRows() (rows, filtered int) {
+	d.checked = true
 	for _, s := range d.spans {
 		text := d.data[s.start:s.end]
 		raw := bytes.TrimSpace(text)
 		if _, f := checkValue(text, d.origin.depth, d.validUTF8); f != sound || raw[0] != '{' {
-			rows++
+			rows, d.checked = rows+1, false
 			continue
 		}
 		r, f := d.rows.count(raw)

@@ -4,7 +4,7 @@ package json
 
 import "golang.org/x/sys/cpu"
 
-var hasVectors = cpu.X86.HasAVX2
+var hasVectors = cpu.X86.HasAVX2 //nolint:unused // the assembly reads it
 
 // classify is [classifyPortable], with vector instructions where there are any.
 //

@@ -61,6 +61,7 @@ func (q *quick) decode(s span, depth int, row []record.Value, arena *record.Aren
 }
 
 // object takes the members of the object at pos, which is at the given depth, and returns the position behind it.
+// It is the decoder's inner loop, so the short cuts for common values are written out in it to save their calls.
 func (q *quick) object(o *object, pos, depth int) int {
 	text := q.text
 	if depth > maxDepth {
@@ -118,7 +119,7 @@ func (q *quick) object(o *object, pos, depth int) int {
 					v, end = record.Int(int64(digitsValue(word, n))), pos+n
 				}
 			}
-			if end == 0 && m.action >= takeInt && m.action != takeDate {
+			if end == 0 && m.action >= takeInt {
 				var n int
 				if v, n = shortNumber(w, m.action); n > 0 {
 					end = pos + n

@@ -21,16 +21,28 @@ func itemsOf(raw []byte) items { return items{raw: raw, pos: skipSpace(raw, 1)} 
 func (it *items) more() bool { return it.pos < len(it.raw)-1 }
 
 // key returns the next member's key, with its quotes.
-func (it *items) key() (key []byte) {
-	key, it.pos, _ = readKey(it.raw, it.pos)
-	return key
-}
+func (it *items) key() []byte { return it.value() }
 
+// value returns the next raw value, and passes the comma or colon behind it.
 func (it *items) value() []byte {
-	start := it.pos
-	end, _ := skipValue(it.raw, start, 0)
-	it.pos = skipSpace(it.raw, skipSpace(it.raw, end)+1)
-	return it.raw[start:end]
+	raw, start := it.raw, it.pos
+	end := start + 1
+	switch raw[start] {
+	case '"':
+		if end = skipPlain(raw, end) + 1; raw[end-1] != '"' {
+			end, _ = skipString(raw, start)
+		}
+	case '[', '{':
+		var n nesting
+		size, _ := n.scan(raw[start:])
+		end = start + size
+	default:
+		for c := raw[end]; c > ' ' && c != ',' && c|0x20 != '}'; c = raw[end] {
+			end++
+		}
+	}
+	it.pos = skipSpace(raw, skipSpace(raw, end)+1)
+	return raw[start:end]
 }
 
 func isFilledObject(raw []byte) bool { return raw[0] == '{' && raw[skipSpace(raw, 1)] != '}' }

@@ -1,6 +1,8 @@
 package json
 
 import (
+	"cmp"
+	"errors"
 	"fmt"
 	"io"
 	"unicode/utf8"
@@ -98,7 +100,7 @@ func (s *scanner) need(n int) []byte {
 
 // readError is nil unless reading has failed.
 func (s *scanner) readError() error {
-	if s.err == io.EOF {
+	if s.err == io.EOF { //nolint:errorlint // a failure that wraps io.EOF is no clean end
 		return nil
 	}
 	return s.err
@@ -107,7 +109,7 @@ func (s *scanner) readError() error {
 // remainder returns a reader of what the scanner has not read.
 func (s *scanner) remainder() io.Reader {
 	if s.err != nil {
-		return failedReader{s.err}
+		return failedReader{cmp.Or(errors.Unwrap(s.err), s.err)}
 	}
 	return s.r
 }

@@ -58,7 +58,7 @@ func (s *scanner) checkString() error {
 			s.pos += size
 			continue
 		}
-		switch f := sound; {
+		switch {
 		case size > 0:
 			// A character may only be split by the end of the window, so stop before it and look again.
 			if badRune(rest) {
@@ -71,7 +71,7 @@ func (s *scanner) checkString() error {
 			s.pos++
 			return nil
 		case byteAt(rest, 0) == '\\':
-			_, size, f = readEscape(rest, 0)
+			_, size, f := readEscape(rest, 0)
 			if s.pos += size; f != sound {
 				return s.flawed(f)
 			}

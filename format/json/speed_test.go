@@ -2,6 +2,7 @@ package json
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
 	"io"
 	"math/rand/v2"
@@ -59,11 +60,11 @@ func (d *drain) read(t testing.TB, file []byte, decode bool) {
 		for d.decoder.Load(&d.chunk); err == nil; err = d.decoder.Decode(d.batch) {
 			d.batch.Reset()
 		}
-		if err == io.EOF {
+		if errors.Is(err, io.EOF) {
 			err = nil
 		}
 	}
-	if err != io.EOF {
+	if !errors.Is(err, io.EOF) {
 		t.Fatal(err)
 	}
 	cutter.Close()

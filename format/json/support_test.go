@@ -81,12 +81,12 @@ func readWith(t testing.TB, in format.Input, d format.Decoder, r io.Reader, chun
 				err = nil
 			}
 		}
-		if err == io.EOF {
+		if errors.Is(err, io.EOF) {
 			require.Len(t, out.rows, out.count.Records, "Load must count what Decode yields")
 			err = nil
 		}
 	}
-	if err != io.EOF {
+	if !errors.Is(err, io.EOF) {
 		require.ErrorAs(t, err, new(*format.InputError))
 		out.fatal, out.count = err.Error(), format.Count{}
 	}
