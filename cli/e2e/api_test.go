@@ -43,7 +43,7 @@ func TestExportedAPIIsKept(t *testing.T) {
 
 // exportedAPI returns each module's sorted lines, read from the compiler's export data.
 func exportedAPI(t *testing.T) map[string][]string {
-	out, err := goTool("list", "-export", "-deps", "-f", "{{.ImportPath}}\t{{.Export}}", "work")
+	out, err := goTool("list", "-export", "-f", "{{.ImportPath}}\t{{.Export}}", "work")
 	require.NoError(t, err)
 	exportData := map[string]string{}
 	for line := range strings.Lines(string(out)) {
@@ -147,17 +147,24 @@ func (l *lister) addMethods(receiver string, methods, except *types.MethodSet) {
 	}
 }
 
-// signature leaves out the names of parameters, which are free to change.
 func (l *lister) signature(sig *types.Signature) string {
-	unnamed := func(tuple *types.Tuple) *types.Tuple {
+	return l.typeParams(sig.TypeParams()) + strings.TrimPrefix(l.spell(sig), "func")
+}
+
+// unnamed drops the names of a function type's parameters, which are free to change.
+func unnamed(typ types.Type) types.Type {
+	sig, ok := typ.(*types.Signature)
+	if !ok {
+		return typ
+	}
+	strip := func(tuple *types.Tuple) *types.Tuple {
 		var vars []*types.Var
 		for v := range tuple.Variables() {
-			vars = append(vars, types.NewParam(token.NoPos, nil, "", v.Type()))
+			vars = append(vars, types.NewParam(token.NoPos, nil, "", unnamed(v.Type())))
 		}
 		return types.NewTuple(vars...)
 	}
-	bare := types.NewSignatureType(nil, nil, nil, unnamed(sig.Params()), unnamed(sig.Results()), sig.Variadic())
-	return l.typeParams(sig.TypeParams()) + strings.TrimPrefix(l.spell(bare), "func")
+	return types.NewSignatureType(nil, nil, nil, strip(sig.Params()), strip(sig.Results()), sig.Variadic())
 }
 
 func (l *lister) typeParams(list *types.TypeParamList) string {
@@ -172,7 +179,7 @@ func (l *lister) typeParams(list *types.TypeParamList) string {
 }
 
 func (l *lister) spell(typ types.Type) string {
-	return types.TypeString(typ, func(pkg *types.Package) string {
+	return types.TypeString(unnamed(typ), func(pkg *types.Package) string {
 		if pkg == l.pkg {
 			return ""
 		}

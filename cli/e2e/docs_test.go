@@ -2,6 +2,7 @@ package e2e
 
 import (
 	"fmt"
+	"os"
 	"path/filepath"
 	"regexp"
 	"strings"
@@ -21,7 +22,9 @@ func TestPipelinesInTheDocsCompile(t *testing.T) {
 	require.NoError(t, err)
 	count := 0
 	for _, page := range append(pages, filepath.Join(root, "README.md")) {
-		blocks := fencedBlocks(string(readFile(t, page)))
+		text, err := os.ReadFile(page)
+		assert.NoError(t, err)
+		blocks := fencedBlocks(string(text))
 		for _, block := range blocks {
 			if block.language == "yaml" && strings.HasPrefix(block.text, "pipeline:") {
 				count++
