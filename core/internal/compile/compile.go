@@ -13,8 +13,10 @@ import (
 	"github.com/clinker-go/clinker/core/internal/config"
 	"github.com/clinker-go/clinker/core/internal/discover"
 	"github.com/clinker-go/clinker/core/internal/op/aggregate"
+	"github.com/clinker-go/clinker/core/internal/op/cull"
 	"github.com/clinker-go/clinker/core/internal/op/merge"
 	"github.com/clinker-go/clinker/core/internal/op/output"
+	"github.com/clinker-go/clinker/core/internal/op/reshape"
 	"github.com/clinker-go/clinker/core/internal/op/route"
 	"github.com/clinker-go/clinker/core/internal/op/source"
 	"github.com/clinker-go/clinker/core/internal/op/transform"
@@ -32,6 +34,8 @@ var operators = map[string]func(*bind.Builder){
 	"merge":     merge.Bind,
 	"output":    output.Bind,
 	"aggregate": aggregate.Bind,
+	"reshape":   reshape.Bind,
+	"cull":      cull.Bind,
 }
 
 // Options are what the command line adds to a pipeline file. A zero value leaves the matter to the file.
