@@ -12,10 +12,11 @@ import (
 )
 
 type input struct {
-	columns  *flat.Columns
-	fields   []boundField
-	encoding string
-	maxBytes int
+	columns   *flat.Columns
+	fields    []boundField
+	shortcuts []flat.Shortcut
+	encoding  string
+	maxBytes  int
 	// recordWidth is 0 if lines have separators.
 	recordWidth int
 }
@@ -54,7 +55,7 @@ func NewInput(shape format.Shape, layout []Field, opts ReadOptions) (format.Inpu
 		if err != nil {
 			return nil, err
 		}
-		in.fields = append(in.fields, boundField{reader, target})
+		in.fields, in.shortcuts = append(in.fields, boundField{reader, target}), append(in.shortcuts, reader.Shortcut(target))
 	}
 	return in, nil
 }
@@ -103,6 +104,8 @@ type decoder struct {
 	input  *input
 	slicer flat.Slicer
 	rest   []byte
+	// stride is the length of every line of the chunk, or 0 if their ends must be sought.
+	stride int
 	// line is the number of the line read last.
 	line int64
 }
@@ -110,6 +113,9 @@ type decoder struct {
 func (d *decoder) Load(c *format.Chunk) (count format.Count) {
 	d.slicer.Load(c.State.(*flat.File), c.Data)
 	d.rest, d.line = c.Data, c.Line-1
+	if d.stride = d.slicer.Stride(c.Data); d.stride > 0 {
+		return format.Count{Records: len(c.Data) / d.stride}
+	}
 	for rest := c.Data; len(rest) > 0; {
 		var line []byte
 		if line, rest = d.slicer.Line(rest); len(line) > 0 {
@@ -125,7 +131,11 @@ func (d *decoder) Decode(b *record.Batch) error {
 			return nil
 		}
 		var line []byte
-		line, d.rest = d.slicer.Line(d.rest)
+		if d.stride == 0 {
+			line, d.rest = d.slicer.Line(d.rest)
+		} else if line, d.rest = d.rest[:d.stride-1], d.rest[d.stride:]; line[len(line)-1] == '\r' {
+			line = line[:len(line)-1]
+		}
 		if d.line++; len(line) == 0 {
 			continue
 		}
@@ -144,8 +154,14 @@ func (d *decoder) decode(b *record.Batch, line []byte) (fault error) {
 	if short := d.slicer.Short(line); short != "" {
 		fault = flat.Malformed(d.slicer.Text(line, nil), short)
 	}
-	for i := range d.input.fields {
-		f := &d.input.fields[i]
+	fields, plain := d.input.fields, d.slicer.IsPlain(line)
+	for i := 0; i < len(fields); i++ {
+		if plain {
+			if i += flat.ReadFields(d.input.shortcuts[i:], line, row, widened); i == len(fields) {
+				break
+			}
+		}
+		f := &fields[i]
 		text, damage := d.slicer.Cut(line, &f.Field, &b.Arena)
 		if damage != "" {
 			if fault = flat.Worse(fault, flat.Malformed(d.slicer.Text(line, nil), damage)); f.target.Wanted {

@@ -107,6 +107,24 @@ func (f *File) Count(data []byte) (n int) {
 	return n
 }
 
+// Stride returns the length, with its end, of the lines of data if they are all of one length and none is empty.
+// Otherwise it returns 0.
+func (f *File) Stride(data []byte) int {
+	if f.size > 0 || len(f.lf) > 1 {
+		return 0
+	}
+	stride := bytes.IndexByte(data, f.lf[0]) + 1
+	if stride <= len("\r\n") || f.Count(data)*stride != len(data) {
+		return 0
+	}
+	for end := stride - 1; end < len(data); end += stride {
+		if data[end] != f.lf[0] {
+			return 0
+		}
+	}
+	return stride
+}
+
 // Line returns the first line of data without its end, and what follows it.
 func (f *File) Line(data []byte) (line, rest []byte) {
 	unit := len(f.lf)
@@ -115,10 +133,9 @@ func (f *File) Line(data []byte) (line, rest []byte) {
 		end := min(f.size, len(data))
 		return data[:end], data[end:]
 	case unit == 1:
-		if line = data; len(data) > 0 {
-			if end := bytes.IndexByte(data, f.lf[0]); end >= 0 {
-				line, rest = data[:end], data[end+1:]
-			}
+		line = data
+		if end := bytes.IndexByte(data, f.lf[0]); end >= 0 {
+			line, rest = data[:end], data[end+1:]
 		}
 		if n := len(line); n > 0 && line[n-1] == '\r' {
 			line = line[:n-1]
@@ -153,6 +170,9 @@ func (s *Slicer) Load(f *File, data []byte) {
 	}
 	s.plain = s.decoder == nil && len(data) > 0 && isASCII(data)
 }
+
+// IsPlain reports whether a line is ASCII, as a [Shortcut] needs.
+func (s *Slicer) IsPlain(line []byte) bool { return s.plain || s.decoder == nil && isASCII(line) }
 
 func isASCII(data []byte) bool {
 	var all uint64
@@ -207,6 +227,10 @@ func (s *Slicer) Short(line []byte) string {
 	if len(line) >= s.size {
 		return ""
 	}
+	return s.explainShort(line)
+}
+
+func (s *Slicer) explainShort(line []byte) string {
 	return fmt.Sprintf("the last record has %d of the layout's %d bytes; check that the file is whole, "+
 		"and that it has no line ends, as line_separator: none says", len(line), s.size)
 }

@@ -75,9 +75,9 @@ func (r *Reader) Trim(text string) string {
 	if r.Pad != " " {
 		return r.unpad(text)
 	}
-	const spaces = "        "
-	for len(text) >= len(spaces) && text[len(text)-len(spaces):] == spaces {
-		text = text[:len(text)-len(spaces)]
+	const run = "        "
+	for len(text) >= len(run) && text[len(text)-len(run):] == run {
+		text = text[:len(text)-len(run)]
 	}
 	for text != "" && text[len(text)-1] == ' ' {
 		text = text[:len(text)-1]
