@@ -13,7 +13,9 @@ import (
 	"github.com/clinker-go/clinker/core/internal/config"
 	"github.com/clinker-go/clinker/core/internal/discover"
 	"github.com/clinker-go/clinker/core/internal/op/aggregate"
+	"github.com/clinker-go/clinker/core/internal/op/combine"
 	"github.com/clinker-go/clinker/core/internal/op/cull"
+	"github.com/clinker-go/clinker/core/internal/op/envelope"
 	"github.com/clinker-go/clinker/core/internal/op/merge"
 	"github.com/clinker-go/clinker/core/internal/op/output"
 	"github.com/clinker-go/clinker/core/internal/op/reshape"
@@ -34,8 +36,10 @@ var operators = map[string]func(*bind.Builder){
 	"merge":     merge.Bind,
 	"output":    output.Bind,
 	"aggregate": aggregate.Bind,
+	"combine":   combine.Bind,
 	"reshape":   reshape.Bind,
 	"cull":      cull.Bind,
+	"envelope":  envelope.Bind,
 }
 
 // Options are what the command line adds to a pipeline file. A zero value leaves the matter to the file.
@@ -60,6 +64,7 @@ type compiler struct {
 // Compile returns the plan, or nil if the list holds an error. The pipeline may have nodes that failed to load.
 func Compile(cfg *config.Pipeline, opts Options) (*plan.Plan, diag.List) {
 	p := &plan.Plan{Config: cfg, Routes: []string{""}}
+	p.MemoryLimit = cmp.Or(opts.MemoryLimit, int64(cfg.Settings.Memory.Limit), defaultLimit)
 	c := &compiler{Context: &bind.Context{Site: opts.Site, Plan: p}, opts: opts, failed: map[*plan.Node]bool{}}
 	c.openRules()
 	c.loadLogRules()

@@ -1,0 +1,121 @@
+package envelope
+
+import (
+	"slices"
+	"strings"
+
+	"github.com/clinker-go/clinker/core/internal/plan"
+	"github.com/clinker-go/clinker/cxl/diag"
+	"github.com/clinker-go/clinker/record"
+	"github.com/clinker-go/clinker/schema/strictyaml"
+)
+
+// When one name is both a header and a footer, a row's sections hold each under the name with one of these endings.
+const (
+	headerEnding = "\x00header"
+	footerEnding = "\x00footer"
+)
+
+// nameOf returns the name of the section that is stored under a key.
+func nameOf(key string) string {
+	name, _, _ := strings.Cut(key, "\x00")
+	return name
+}
+
+// section is one that the node makes.
+type section struct {
+	name   string
+	fields []record.Column
+}
+
+func find(sections []section, name string) *section {
+	if i := slices.IndexFunc(sections, func(s section) bool { return s.name == name }); i >= 0 {
+		return &sections[i]
+	}
+	return nil
+}
+
+// catalog is the [plan.Catalog] of the node's output. It changes only while the plan is made.
+type catalog struct {
+	upstream         []plan.Catalog
+	headers, footers []section
+	// wanted has the fields of incoming sections that later nodes use, and written the sections that Outputs name.
+	wanted  map[string][]string
+	written map[string]bool
+}
+
+func newCatalog(documents []plan.Documents) *catalog {
+	c := &catalog{wanted: map[string][]string{}, written: map[string]bool{}}
+	for _, d := range documents {
+		if d.Catalog != nil {
+			c.upstream = append(c.upstream, d.Catalog)
+		}
+	}
+	return c
+}
+
+// replaces reports whether the node makes a section of this name.
+func (c *catalog) replaces(name string) bool {
+	return find(c.headers, name) != nil || find(c.footers, name) != nil
+}
+
+// Field implements [plan.Catalog].
+func (c *catalog) Field(name, field string) *diag.Diagnostic {
+	if !c.replaces(name) {
+		return c.incomingField(name, field)
+	}
+	var known []string
+	for _, s := range slices.Concat(c.headers, c.footers) {
+		for _, column := range s.fields {
+			if s.name == name {
+				known = append(known, column.Name)
+			}
+		}
+	}
+	if slices.Contains(known, field) {
+		return nil
+	}
+	problem := diag.Errorf("E341", diag.Span{}, "an envelope node upstream replaces the section %q, and gives it no field %q", name, field)
+	problem.Help = strictyaml.Choices(field, known)
+	return problem
+}
+
+func (c *catalog) incomingField(name, field string) *diag.Diagnostic {
+	if len(c.upstream) == 0 {
+		return diag.Errorf("E341", diag.Span{}, "nothing upstream provides $doc.%s.%s", name, field).
+			Helpf("declare the section under a source's `envelope`, or make it in the envelope node")
+	}
+	for _, other := range c.upstream {
+		if problem := other.Field(name, field); problem != nil {
+			return problem
+		}
+	}
+	c.wanted[name] = append(c.wanted[name], field)
+	return nil
+}
+
+// Section implements [plan.Catalog].
+func (c *catalog) Section(name string, footer bool) (key string, fields []record.Column, ok bool) {
+	switch header, trailer := find(c.headers, name), find(c.footers, name); {
+	case header != nil && trailer != nil && footer:
+		return name + footerEnding, trailer.fields, true
+	case header != nil && trailer != nil:
+		return name + headerEnding, header.fields, true
+	case header != nil:
+		return name, header.fields, true
+	case trailer != nil:
+		return name, trailer.fields, true
+	}
+	// Every catalog is asked, since that is what makes its reader keep the section.
+	for _, other := range c.upstream {
+		if theirKey, theirFields, has := other.Section(name, footer); has {
+			for _, column := range theirFields {
+				c.wanted[theirKey] = append(c.wanted[theirKey], column.Name)
+			}
+			if c.written[theirKey] = true; !ok {
+				key, fields, ok = theirKey, theirFields, true
+			}
+		}
+	}
+	return key, fields, ok
+}
