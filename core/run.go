@@ -61,7 +61,7 @@ func (p *Plan) Run(ctx context.Context, opts RunOptions) (*Report, error) {
 
 func (p *Plan) terms(opts RunOptions) (exec.Options, error) {
 	terms := exec.Options{
-		Logger: cmp.Or(opts.Logger, slog.New(slog.DiscardHandler)), FS: p.fs, Storage: p.workspace.Storage, Stdin: opts.Stdin, Stdout: opts.Stdout,
+		Logger: cmp.Or(opts.Logger, slog.New(slog.DiscardHandler)), FS: p.fs, Workspace: *p.workspace, Stdin: opts.Stdin, Stdout: opts.Stdout,
 		ExecutionID: uuid.New(), BatchID: cmp.Or(opts.BatchID, uuid.New()), Started: time.Now().UTC(), Version: Version,
 		Force: opts.Force, ErrorThreshold: opts.ErrorThreshold, OwnsProcess: opts.OwnsProcess, SoftThreshold: p.softThreshold,
 	}
@@ -74,9 +74,9 @@ func (p *Plan) terms(opts RunOptions) (exec.Options, error) {
 	switch opts.Durability {
 	case "":
 	case Fsync:
-		terms.Storage.Output.Durability = workspace.DurabilityFsync
+		terms.Workspace.Storage.Output.Durability = workspace.DurabilityFsync
 	case Relaxed:
-		terms.Storage.Output.Durability = workspace.DurabilityRelaxed
+		terms.Workspace.Storage.Output.Durability = workspace.DurabilityRelaxed
 	default:
 		return terms, fault.New(fault.Refused, "", "the durability %q is neither fsync nor relaxed", opts.Durability)
 	}

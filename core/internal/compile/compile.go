@@ -9,6 +9,7 @@ import (
 	"cmp"
 	"path/filepath"
 
+	"github.com/clinker-go/clinker/channel/overlay"
 	"github.com/clinker-go/clinker/core/internal/bind"
 	"github.com/clinker-go/clinker/core/internal/config"
 	"github.com/clinker-go/clinker/core/internal/discover"
@@ -48,6 +49,7 @@ type Options struct {
 	MemoryLimit int64
 	Threads     int
 	RulesPath   string
+	Channel     *overlay.Channel
 	// ChunkBytes replaces the size of chunks, for tests.
 	ChunkBytes int
 }
@@ -59,6 +61,15 @@ type compiler struct {
 	declared int
 	// failed has the nodes that were refused, or that read one that was.
 	failed map[*plan.Node]bool
+	// graphs has the file that each node is in, and ports has the nodes that stand in for the ports of calls.
+	graphs map[*plan.Node]*graph
+	ports  map[*plan.Node]*port
+	// feeds is like the reads of all the graphs, but leads through the stand-ins, into calls and out of them.
+	feeds       map[*plan.Node][]*plan.Node
+	definitions definitions
+	// channel is empty if there is none. applied has those of its keys that some call has taken.
+	channel *overlay.Channel
+	applied map[config.Text]bool
 }
 
 // Compile returns the plan, or nil if the list holds an error. The pipeline may have nodes that failed to load.
@@ -66,10 +77,17 @@ func Compile(cfg *config.Pipeline, opts Options) (*plan.Plan, diag.List) {
 	p := &plan.Plan{Config: cfg, Routes: []string{""}}
 	p.MemoryLimit = cmp.Or(opts.MemoryLimit, int64(cfg.Settings.Memory.Limit), defaultLimit)
 	c := &compiler{Context: &bind.Context{Site: opts.Site, Plan: p}, opts: opts, failed: map[*plan.Node]bool{}}
+	c.graphs, c.ports, c.feeds = map[*plan.Node]*graph{}, map[*plan.Node]*port{}, map[*plan.Node][]*plan.Node{}
+	c.definitions.byFile, c.applied = map[string]*definition{}, map[config.Text]bool{}
+	c.channel = cmp.Or(opts.Channel, &overlay.Channel{})
+	p.Channel = c.channel.Name
 	c.openRules()
 	c.loadLogRules()
 	scope := &bind.Scope{Dir: cfg.Dir(), Constants: c.vars()}
+	c.overlayConstants(scope)
 	top := c.declare(cfg.Nodes, scope, nil)
+	c.overlayVariables(scope)
+	c.checkChannel()
 	p.MayRetract = p.Keyed()
 	c.bindAll(top)
 	p.Nodes = top.listed()
@@ -102,7 +120,7 @@ func (c *compiler) vars() map[string]bind.Constant {
 		case v.Value.TypeName == "":
 			c.errorf("E000", v.Key.Span(), "the variable %q has neither a value nor a type", name).Helpf("write a value, or {type: string}")
 		}
-		constants[v.Key.String()] = bind.Constant{Type: v.Value.Type, Value: v.Value.Default}
+		constants[v.Key.String()] = bind.Constant{Type: v.Value.Type, Value: v.Value.Default, Dir: c.Plan.Config.Dir()}
 	}
 	return constants
 }

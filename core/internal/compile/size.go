@@ -19,7 +19,6 @@ const (
 // It makes chunks smaller down to a point, then takes workers away, and only then goes on with the chunks.
 func (c *compiler) size() {
 	p, settings := c.Plan, &c.Plan.Config.Settings
-	p.MemoryLimit = cmp.Or(c.opts.MemoryLimit, int64(settings.Memory.Limit), defaultLimit)
 	p.Policy = map[string]memory.Policy{"spill": memory.Spill, "both": memory.Both}[settings.Memory.Backpressure]
 	p.BatchSize = int(cmp.Or(settings.BatchSize, settings.Concurrency.ChunkSize, defaultBatchSize))
 	p.Threads = cmp.Or(c.opts.Threads, int(settings.Concurrency.Threads), runtime.GOMAXPROCS(0))

@@ -2,6 +2,7 @@ package exec
 
 import (
 	"errors"
+	"fmt"
 
 	"github.com/clinker-go/clinker/core/internal/fault"
 	"github.com/clinker-go/clinker/core/internal/flow"
@@ -16,6 +17,17 @@ func blame(err error, step *plan.Step) error {
 		return named.In(step.Node.Name)
 	}
 	return err
+}
+
+// nameCalls adds, to a fault in the body of a composition, the calls that lead there.
+func nameCalls(p *plan.Plan, f *fault.Error) *fault.Error {
+	named := *f
+	for _, node := range p.Nodes {
+		for call := node.Call; call != nil && node.Name == f.Node; call = call.Call {
+			named.Message += fmt.Sprintf(", in the composition called by `%s` at %s", call.Name, call.Config.Name.Span())
+		}
+	}
+	return &named
 }
 
 type blamingStage struct {

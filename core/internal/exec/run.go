@@ -21,18 +21,18 @@ import (
 	"github.com/clinker-go/clinker/core/internal/outfile"
 	"github.com/clinker-go/clinker/core/internal/plan"
 	"github.com/clinker-go/clinker/core/internal/publish"
-	"github.com/clinker-go/clinker/core/internal/spill"
+	"github.com/clinker-go/clinker/core/internal/storage"
 	"github.com/clinker-go/clinker/core/internal/uuid"
 	"github.com/clinker-go/clinker/core/internal/vfs"
 )
 
 // Options are the terms of one run. All but the last few must be set.
 type Options struct {
-	Logger  *slog.Logger
-	FS      vfs.FS
-	Stdin   io.Reader
-	Stdout  io.Writer
-	Storage workspace.Storage
+	Logger    *slog.Logger
+	FS        vfs.FS
+	Stdin     io.Reader
+	Stdout    io.Writer
+	Workspace workspace.Workspace
 
 	ExecutionID, BatchID string
 	Started              time.Time
@@ -54,6 +54,8 @@ type execution struct {
 	run     *flow.Run
 	machine *machine
 	letters *deadletter.Collector
+	storage *storage.Storage
+	copies  *storage.Copies
 	ok      int64
 }
 
@@ -68,7 +70,7 @@ func Run(ctx context.Context, p *plan.Plan, opts Options) (*Result, error) {
 	case ctx.Err() != nil && !result.Committing:
 		return result, fault.New(fault.Interrupted, "", "interrupted: nothing was published (%w)", context.Cause(ctx))
 	}
-	return result, fault.From(err, fault.IO)
+	return result, nameCalls(p, fault.From(err, fault.IO))
 }
 
 func (e *execution) execute(ctx context.Context, result *Result) (err error) {
@@ -82,20 +84,23 @@ func (e *execution) execute(ctx context.Context, result *Result) (err error) {
 		}
 		defer stop()
 	}
-	spills := spill.NewDir(e.FS, e.Storage.Spill.Dir, config.Or(e.Storage.Spill.DiskCapBytes, 0))
+	if err := e.checkStorage(); err != nil {
+		return err
+	}
+	spills := e.storage.OpenSpill()
 	defer func() {
 		if err := spills.Close(); err != nil {
 			e.Logger.Warn(err.Error())
 		}
 	}()
-	files := publish.Begin(publish.Options{
-		FS: e.FS, Durability: publish.Durability(e.Storage.Output.Durability), NoLock: e.Storage.Output.NoLock,
-		ExecutionID: e.ExecutionID, Started: e.Started, Warn: func(message string) { e.Logger.Warn(message) },
-	})
+	terms := e.storage.Publishing()
+	terms.ExecutionID, terms.Started = e.ExecutionID, e.Started
+	files := publish.Begin(terms)
 	defer files.Abort()
+	defer func() { e.copies.Release(err == nil && result.Committing && result.DeadLetters == 0) }()
 
 	e.run = flow.NewRun(flow.Setup{
-		Context: ctx, Plan: p, Logger: e.Logger, Memory: arbiter, SpillDir: spills, Compression: spill.Compression(e.Storage.Spill.Compress),
+		Context: ctx, Plan: p, Logger: e.Logger, Memory: arbiter, SpillDir: spills, Compression: e.storage.Compression(),
 		OpenInput: e.openInput, Files: files, Force: e.Force, Preview: e.Preview, FailFast: p.Config.Errors.FailFast(),
 		ExecutionID: e.ExecutionID, BatchID: e.BatchID, SourceBatch: uuid.New(), Started: e.Started,
 	})
@@ -130,6 +135,9 @@ func (e *execution) process() (err error) {
 	}
 	if err == nil {
 		err = e.machine.startAll()
+	}
+	if err == nil && e.Preview == nil {
+		e.copies, err = e.storage.Stage(e.run.Context, e.inputs())
 	}
 	if err == nil {
 		err = e.machine.execute()

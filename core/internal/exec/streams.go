@@ -13,7 +13,7 @@ func (e *execution) openInput(file *discover.File) (io.ReadCloser, error) {
 	if file.Path == discover.Stdin {
 		return io.NopCloser(&patientReader{ctx: e.run.Abandoned, r: e.Stdin}), nil
 	}
-	f, err := e.FS.Open(file.Path)
+	f, err := e.FS.Open(e.copies.Path(*file))
 	if err != nil {
 		return nil, fault.New(fault.IO, "", "cannot open the input file %s: %w", file.Name, err).Helpf("check that it is still there, and its permissions")
 	}

@@ -199,7 +199,7 @@ func (d *drive) process(f *feed, reader Reader, size int, preferred *Worker) {
 }
 
 func (d *drive) work(w *Worker, f *feed, reader Reader) error {
-	if err := w.stopped(); err != nil {
+	if err := w.Stopped(); err != nil {
 		return err
 	}
 	if d.wirings[w.ID] == nil {

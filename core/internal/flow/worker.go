@@ -37,13 +37,14 @@ var errOvertaken = errors.New("an earlier chunk failed")
 // Checkpoint relieves memory pressure, and fails if the chunk should stop. The executor calls it after each Push;
 // an operator calls it in a long loop that pushes nothing. The caller must hold no lock that a spill takes.
 func (w *Worker) Checkpoint() error {
-	if err := w.stopped(); err != nil {
+	if err := w.Stopped(); err != nil {
 		return err
 	}
 	return w.Run.Memory.Relieve(w.ID)
 }
 
-func (w *Worker) stopped() error {
+// Stopped fails if the chunk should stop. Unlike Checkpoint, it may be called under a lock.
+func (w *Worker) Stopped() error {
 	if w.Run.failedAt.Load() < w.seq.Load() {
 		return errOvertaken
 	}
@@ -107,7 +108,7 @@ func (w *Worker) Await(t *Turn) error {
 		}
 	}
 	t.held[w.ID] = seq
-	return w.stopped()
+	return w.Stopped()
 }
 
 const spinsBeforeSleep = 20_000

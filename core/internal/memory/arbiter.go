@@ -97,7 +97,12 @@ func (a *Arbiter) Workers() int { return a.config.Workers }
 func (a *Arbiter) Share() int64 { return max(a.soft/6/int64(a.config.Workers), 1) }
 
 // PinLimit returns the most bytes that all holders together may pin.
-func (a *Arbiter) PinLimit() int64 { return a.soft / 8 * 5 }
+func (a *Arbiter) PinLimit() int64 { return pinnable(a.soft) }
+
+// PinLimit is [Arbiter.PinLimit] for a limit.
+func PinLimit(limit int64) int64 { return pinnable(SoftThreshold(limit)) }
+
+func pinnable(soft int64) int64 { return soft / 8 * 5 }
 
 // MaxItem returns the size of the largest single record or value that the run can carry. Passing one on takes a few
 // copies of it.

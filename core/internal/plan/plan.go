@@ -33,6 +33,8 @@ type Plan struct {
 	Routes []string
 	// Variables are the $pipeline and $source variables that Transforms write.
 	Variables []*Variable
+	// Fields are the parameters and the resources of all the calls, in file order.
+	Fields []Field
 	// Retracts says that the plan has a relaxed Aggregate.
 	Retracts bool
 	// MayRetract says, before the nodes are planned, that Retracts may turn out true.
@@ -77,6 +79,8 @@ type Node struct {
 	Predicted Prediction
 	// Mentions are the built-in $source members and the counters that the node's CXL reads.
 	Mentions []string
+	// Join is set for a Combine.
+	Join *Join
 	// Retraction is, for a relaxed Aggregate, "Reversible" or "BufferRequired": how withdrawn records leave its groups.
 	Retraction string
 }
@@ -90,7 +94,7 @@ func (n *Node) Ancestors() map[*Node]bool {
 	for pending := slices.Clone(n.Inputs); len(pending) > 0; {
 		step := pending[len(pending)-1].Step
 		pending = pending[:len(pending)-1]
-		if step.Node.Config.Type == "composition" {
+		if step.Node.IsCall() {
 			// Each port of a call has its own ancestors.
 			for _, in := range step.Inputs {
 				pending = append(pending, in.Port)

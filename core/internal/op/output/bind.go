@@ -82,7 +82,7 @@ func (o *output) describeFiles(b *bind.Builder) {
 			return nil
 		},
 	}
-	o.files.Values = b.Plan.PathValues(o.in.Sources)
+	o.files.Values = b.Plan.PathValues(slices.DeleteFunc(slices.Clone(b.Plan.Sources), func(s *plan.Source) bool { return !b.Follows(s.Node) }))
 	for _, source := range o.in.Sources {
 		for _, file := range source.Files {
 			o.files.Inputs = append(o.files.Inputs, outfile.SourceFile{Path: file.Relative})

@@ -1,0 +1,208 @@
+package jointable
+
+import (
+	"bytes"
+	"cmp"
+	"encoding/binary"
+	"math/bits"
+	"slices"
+
+	"github.com/clinker-go/clinker/core/internal/memory"
+	"github.com/clinker-go/clinker/core/internal/sortkey"
+)
+
+// MaxBytes is the most that the entries of one table may take.
+const MaxBytes = 2 << 30
+
+// Table is some build rows. Add them in any order, Seal it, and then any number of goroutines may search it.
+type Table struct {
+	holder *memory.Holder
+	ranges Ranges
+	slabs  [][]byte
+	// data has the entries, each behind a link. Until Seal that is the entry's size. Then it is the offset of the next entry
+	// with the same key, and in a table with ranges, where the key's positions end.
+	data []byte
+	rows int
+	// slots is an open-addressing index of the keys: half a hash, and then one more than the offset of the key's first
+	// entry or, with ranges, than its first position.
+	slots []uint64
+	keys  int
+	axes
+}
+
+const linkSize = 4
+
+// New returns an empty table, whose entries are expected to take so many bytes.
+func New(holder *memory.Holder, ranges Ranges, rows, entryBytes int64) *Table {
+	return &Table{holder: holder, ranges: ranges, data: holder.Alloc(int(linkSize + rows*linkSize + entryBytes))[:linkSize]}
+}
+
+// Footprint returns the bytes of a table of so many rows and different keys.
+func Footprint(ranges Ranges, rows, keys, entryBytes int64) int64 {
+	perRow := int64(linkSize)
+	if len(ranges) > 0 {
+		perRow += axesPerRow
+	} else if keys < rows {
+		perRow += 16 // for putting a key's rows in order
+	}
+	return entryBytes + rows*perRow + int64(slotsFor(int(keys)))*8
+}
+
+func slotsFor(keys int) int { return 1 << bits.Len(uint(keys+keys/3+1)) }
+
+// Len returns the number of rows.
+func (t *Table) Len() int { return t.rows }
+
+// Footprint returns the bytes that the table takes once it is sealed, if all its keys differ.
+func (t *Table) Footprint() int64 {
+	return Footprint(t.ranges, int64(t.rows), int64(t.rows), int64(len(t.data)-t.rows*linkSize))
+}
+
+// Add copies in an entry.
+func (t *Table) Add(entry []byte) {
+	if need := linkSize + len(entry); cap(t.data)-len(t.data) < need {
+		t.data = t.holder.Grow(t.data, need)
+	}
+	t.data = append(binary.LittleEndian.AppendUint32(t.data, uint32(len(entry))), entry...)
+	t.rows++
+}
+
+// Free gives the table's memory back.
+func (t *Table) Free() {
+	for _, slab := range append(t.slabs, t.data) {
+		t.holder.Free(slab)
+	}
+	*t = Table{}
+}
+
+func alloc[T any](t *Table, n, size int) []T {
+	slab := t.holder.Alloc(max(n, 1) * size)
+	t.slabs = append(t.slabs, slab)
+	return memory.Cast[T](slab)[:n]
+}
+
+// release frees the slab that was allocated last.
+func (t *Table) release() {
+	t.holder.Free(t.slabs[len(t.slabs)-1])
+	t.slabs = t.slabs[:len(t.slabs)-1]
+}
+
+func (t *Table) link(at uint32) uint32 { return binary.LittleEndian.Uint32(t.data[at:]) }
+
+func (t *Table) setLink(at, to uint32) { binary.LittleEndian.PutUint32(t.data[at:], to) }
+
+func (t *Table) ordinal(at uint32) uint64 { return binary.LittleEndian.Uint64(t.data[at+linkSize:]) }
+
+func (t *Table) key(at uint32) []byte {
+	key, _ := cutKey(t.data[at+linkSize+8:])
+	return key
+}
+
+// tagOf takes the bits of a hash that the partitions above a table have left alone.
+func tagOf(hash uint64) uint64 { return hash * 0x9E3779B97F4A7C15 >> 32 }
+
+// find returns the slot that has a key, or the empty one where it would go.
+func (t *Table) find(key []byte, hash uint64) *uint64 {
+	tag, mask := tagOf(hash), uint64(len(t.slots)-1)
+	for i := tag & mask; ; i = (i + 1) & mask {
+		slot := &t.slots[i]
+		if *slot == 0 {
+			return slot
+		}
+		if *slot>>32 == tag {
+			at := uint32(*slot) - 1
+			if t.offsets != nil {
+				at = t.offsets[at]
+			}
+			if bytes.Equal(t.key(at), key) {
+				return slot
+			}
+		}
+	}
+}
+
+// Seal builds the index. keys is a guess at the number of different keys.
+func (t *Table) Seal(keys int64) {
+	t.resize(slotsFor(int(min(keys, int64(t.rows)))))
+	for at := uint32(linkSize); int(at) < len(t.data); {
+		key, next := t.key(at), at+linkSize+t.link(at)
+		hash := sortkey.Hash(key)
+		slot := t.find(key, hash)
+		if *slot == 0 {
+			t.keys++
+			t.setLink(at, 0)
+		} else {
+			t.setLink(at, uint32(*slot)-1)
+		}
+		if *slot, at = tagOf(hash)<<32|uint64(at+1), next; t.keys > len(t.slots)/8*7 {
+			t.resize(2 * len(t.slots))
+		}
+	}
+	if len(t.ranges) > 0 {
+		t.buildAxes()
+	} else if t.keys < t.rows {
+		t.orderChains()
+	}
+}
+
+// resize always leaves an empty slot, at which a search for an absent key ends.
+func (t *Table) resize(n int) {
+	old := t.slots
+	t.slots = alloc[uint64](t, max(n, 8), 8)
+	clear(t.slots)
+	mask := uint64(len(t.slots) - 1)
+	for _, slot := range old {
+		if slot == 0 {
+			continue
+		}
+		i := slot >> 32 & mask
+		for t.slots[i] != 0 {
+			i = (i + 1) & mask
+		}
+		t.slots[i] = slot
+	}
+	if old != nil {
+		t.slabs[0], t.slabs[1] = t.slabs[1], t.slabs[0]
+		t.release()
+	}
+}
+
+// item is an entry and what it is being sorted by.
+type item struct {
+	by uint64
+	at uint32
+}
+
+// orderChains links each key's entries in build order.
+func (t *Table) orderChains() {
+	scratch := alloc[item](t, t.rows-t.keys+1, 16)
+	defer t.release()
+	for i, slot := range t.slots {
+		if slot == 0 || t.link(uint32(slot)-1) == 0 {
+			continue
+		}
+		chain := scratch[:0]
+		for at := uint32(slot) - 1; at != 0; at = t.link(at) {
+			chain = append(chain, item{t.ordinal(at), at})
+		}
+		slices.SortFunc(chain, func(a, b item) int { return cmp.Compare(b.by, a.by) })
+		next := uint32(0)
+		for _, entry := range chain {
+			t.setLink(entry.at, next)
+			next = entry.at
+		}
+		t.slots[i] = slot>>32<<32 | uint64(next+1)
+	}
+}
+
+// Peek returns the slot at which a search for a hash starts, and Touch reads the entry that such a slot leads to. Calling
+// each for a whole batch first lets the processor wait for many cache misses at once.
+func (t *Table) Peek(hash uint64) uint64 { return t.slots[tagOf(hash)&uint64(len(t.slots)-1)] }
+
+// Touch is explained with Peek. The result means nothing, but must be used, or the read is compiled away.
+func (t *Table) Touch(slot uint64) byte {
+	if slot == 0 || t.offsets != nil {
+		return 0
+	}
+	return t.data[uint32(slot)-1+linkSize+8]
+}

@@ -1,0 +1,248 @@
+package combine
+
+import (
+	"errors"
+
+	"github.com/clinker-go/clinker/core/internal/fault"
+	"github.com/clinker-go/clinker/core/internal/flow"
+	"github.com/clinker-go/clinker/core/internal/jointable"
+	"github.com/clinker-go/clinker/core/internal/rowcodec"
+	"github.com/clinker-go/clinker/core/internal/rows"
+	"github.com/clinker-go/clinker/core/internal/sortkey"
+	"github.com/clinker-go/clinker/cxl"
+	"github.com/clinker-go/clinker/record"
+)
+
+// The state slot of the wide row is null while all is well. It is true once some level has found no match, and an Array
+// of a failure's texts once one has failed.
+var missed = record.Bool(true)
+
+// prober takes one worker's wide row through the levels.
+type prober struct {
+	*joining
+	w     *flow.Worker
+	row   []record.Value
+	frame *cxl.Frame
+	arena record.Arena // for keys and residuals
+	at    []probing
+	sink  sink
+
+	// driverID numbers the driver row in hand.
+	driverID uint64
+	arrivals flow.Arrival
+	hashes   []uint64
+	ticks    int
+	touched  byte
+}
+
+// probing is a prober's state at one level.
+type probing struct {
+	*buildSide
+	keys   jointable.Keys
+	search jointable.Search
+	cursor *mergeCursor
+	arena  record.Arena // for the arrays and maps of the match in hand
+	stash  *stash
+}
+
+// newProber returns a prober that starts at a level. next may be nil if some later level is on disk.
+func (j *joining) newProber(w *flow.Worker, next flow.Stage, from int) *prober {
+	p := &prober{joining: j, w: w, row: make([]record.Value, j.width), at: make([]probing, len(j.stores))}
+	if j.body != nil {
+		p.row = make([]record.Value, j.body.Width())
+	}
+	p.frame = w.NewFrame(j.step, &p.arena)
+	p.frame.Row = p.row
+	stable := from == 0
+	for i, s := range j.stores {
+		switch p.at[i].buildSide, p.at[i].keys = s, s.ranges.NewKeys(); {
+		case i < from:
+		case s.sorted != nil:
+			p.at[i].cursor, stable = &mergeCursor{sortedSide: s.sorted, entries: s.sorted.blocks.NewCursor()}, false
+		case s.disk != nil:
+			p.at[i].stash = s.disk.newStash(w)
+		}
+	}
+	p.sink.init(p, next, stable)
+	return p
+}
+
+func (p *prober) failed() bool { return p.row[p.state].Kind() == record.KindArray }
+
+// stop ends a batch, or a chunk of rows from disk.
+func (p *prober) stop(err error) error {
+	for i := range p.at {
+		if s := p.at[i].stash; s != nil {
+			s.release()
+		}
+	}
+	p.sink.mark = 0
+	return p.sink.out.Stop(err)
+}
+
+// warm brings what a batch will read of a large table into the cache.
+func (p *prober) warm(b *record.Batch) {
+	l := &p.at[0]
+	if len(l.tables) < 2 || !l.left.plain() {
+		return
+	}
+	p.hashes = p.hashes[:0]
+	for i := range b.Len() {
+		p.frame.Row = b.Row(i)
+		if usable, _ := l.left.make(p.frame, &l.keys); usable {
+			p.hashes = append(p.hashes, sortkey.Hash(l.keys.Equal))
+		}
+	}
+	p.frame.Row = p.row
+	for _, hash := range p.hashes {
+		p.touched += byte(l.tableFor(hash).Peek(hash))
+	}
+	for _, hash := range p.hashes {
+		table := l.tableFor(hash)
+		p.touched += table.Touch(table.Peek(hash))
+	}
+}
+
+// join takes the wide row on from a level. It reports true once nothing more can come of the driver row.
+func (p *prober) join(level int) (done bool, err error) {
+	if level == len(p.at) {
+		return p.sink.take()
+	}
+	l := &p.at[level]
+	usable := false
+	if !p.failed() {
+		if usable, err = l.left.make(p.frame, &l.keys); err != nil {
+			if err = p.noteFailure(err); err != nil {
+				return true, err
+			}
+		}
+		if p.arena.Size() > 0 {
+			p.arena.Reset()
+		}
+	}
+	switch {
+	case l.stash != nil:
+		return false, l.stash.add(p, &l.keys, usable)
+	case !usable:
+		return p.miss(level)
+	case l.cursor != nil:
+		l.cursor.seek(l.keys.Equal)
+	default:
+		hash := sortkey.Hash(l.keys.Equal)
+		l.search.Start(l.tableFor(hash), &l.keys, hash)
+	}
+	return p.matches(level)
+}
+
+func (p *prober) matches(level int) (done bool, err error) {
+	l, state, found := &p.at[level], p.row[p.state], false
+	for !done && err == nil {
+		var row []byte
+		if l.cursor == nil {
+			_, row = l.search.Next()
+		} else if row, err = l.cursor.next(); err != nil {
+			return true, err
+		}
+		if row == nil {
+			break
+		}
+		p.row[p.state] = state
+		l.fill(p.row, row)
+		if len(l.residuals) > 0 {
+			var passes bool
+			if passes, err = p.passes(l.level); !passes {
+				continue
+			}
+		}
+		found = true
+		if done, err = p.join(level + 1); p.takesOne(l.level) {
+			break
+		}
+	}
+	if found || err != nil {
+		return done, err
+	}
+	return p.miss(level)
+}
+
+// fill puts a build row in its place.
+func (l *probing) fill(wide []record.Value, row []byte) {
+	if l.arena.Size() > 0 {
+		l.arena.Reset()
+	}
+	rowcodec.DecodeRow(row, wide, l.stored, &l.arena)
+}
+
+// passes tests the residuals. A pair on which one fails passes too, with the failure in its state.
+func (p *prober) passes(l *level) (bool, error) {
+	defer p.arena.Reset()
+	for _, residual := range l.residuals {
+		if v, err := residual.Eval(p.frame); err != nil {
+			err = p.noteFailure(err)
+			return err == nil, err
+		} else if !v.IsTrue() {
+			return false, p.tick()
+		}
+	}
+	return true, nil
+}
+
+// tick lets a long search be interrupted. It may not spill, since a lock may be held.
+func (p *prober) tick() error {
+	if p.ticks++; p.ticks%4096 != 0 {
+		return nil
+	}
+	return p.w.Stopped()
+}
+
+// noteFailure puts a failure in the row's state, unless it is a fault of the whole run.
+func (p *prober) noteFailure(err error) error {
+	if _, fatal := errors.AsType[*fault.Error](err); fatal {
+		return err
+	}
+	f := new(flow.Failure).Because(err)
+	p.row[p.state] = record.Array([]record.Value{record.String(f.Detail), record.String(f.Field), record.String(f.Value)})
+	return nil
+}
+
+// miss takes the row on without this level's build side.
+func (p *prober) miss(level int) (bool, error) {
+	if !p.failed() {
+		if p.dropsMisses() {
+			return false, nil
+		}
+		p.row[p.state] = missed
+	}
+	for _, slot := range p.at[level].stored {
+		p.row[slot] = record.Value{}
+	}
+	return p.join(level + 1)
+}
+
+// resume takes the results of a level on disk for one driver row on through the later levels.
+func (p *prober) resume(level int, g *rows.Group) error {
+	l := &p.at[level]
+	p.driverID = sortkey.Uint64(g.Key[1:])
+	var last uint64 // the row whose results these are
+	var done bool
+	var err error
+	for c := g.Cursor(); !done && err == nil && c.Next(); {
+		left, ordinal := cutResultKey(c.Key)
+		first := left != last
+		if last = left; !first && (ordinal == noMatch || p.takesOne(l.level)) {
+			continue
+		}
+		l.arena.Reset()
+		rest := rowcodec.DecodeRow(c.Payload, p.row, l.carried, &l.arena)
+		if ordinal == noMatch {
+			done, err = p.miss(level)
+			continue
+		}
+		rowcodec.DecodeRow(rest, p.row, l.stored, &l.arena)
+		done, err = p.join(level + 1)
+	}
+	if err != nil {
+		return err
+	}
+	return p.sink.end()
+}
