@@ -1,6 +1,7 @@
 package edifact_test
 
 import (
+	"errors"
 	"fmt"
 	"io"
 	"log"
@@ -15,7 +16,7 @@ func ExampleNewReader() {
 	r := edifact.NewReader(strings.NewReader(file), nil, edifact.ReadOptions{})
 	for {
 		rec, err := r.Read()
-		if err == io.EOF {
+		if errors.Is(err, io.EOF) {
 			return
 		}
 		if err != nil {

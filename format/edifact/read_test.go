@@ -1,6 +1,7 @@
 package edifact_test
 
 import (
+	"compress/gzip"
 	"strings"
 	"testing"
 
@@ -81,6 +82,15 @@ func TestValues(t *testing.T) {
 }
 
 func utf16BE(latin1 string) string { return strings.Join(strings.Split(latin1, ""), "\x00") }
+
+func TestMarkInsideACompressedFile(t *testing.T) {
+	var packed strings.Builder
+	w := gzip.NewWriter(&packed)
+	_, err := w.Write([]byte("\xfe\xff\x00" + utf16BE(edit("fern", "\xf6"))))
+	require.NoError(t, err)
+	require.NoError(t, w.Close())
+	require.Contains(t, usual().Read(t, packed.String()).Records[1], "e03=ö")
+}
 
 func TestEncodingOverridesUNB(t *testing.T) {
 	r := with(edifact.ReadOptions{Encoding: "UTF_8"}, literal()).Read(t, edit("fern", "ö")+edit("UNOC", "KECA"))

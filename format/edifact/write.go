@@ -78,7 +78,8 @@ func NewSerializer(fields []format.Field, lineage format.Lineage, opts WriteOpti
 			return nil, segment.BadOption("interchange", "%v", err)
 		}
 	}
-	if _, err := s.builder.Segment(nil, "UNH", []segment.Cell{segment.TextCell("e02", 2, opts.MessageType)}, record.Value{}); err != nil {
+	kind := segment.TextCell("e02", 2, opts.MessageType)
+	if _, err := s.builder.Cell(nil, "UNH", &kind, record.Value{}); err != nil {
 		return nil, segment.BadOption("message_type", "%v", err)
 	}
 	return charset.Native(s), nil
@@ -96,7 +97,8 @@ func (s *serializer) appendHeader(dst []byte, unb segment.Echo) (_ []byte, err e
 		}
 	}
 	if !charset.SingleByte() && slices.Max(una[:]) >= utf8.RuneSelf {
-		return dst, fmt.Errorf("the UNA characters %q cannot be written in %s; give `interchange` as a list", string(una[:]), charset.Name)
+		return dst, fmt.Errorf("the UNA characters %q cannot be written in %s; give `interchange` as a list",
+			string(una[:]), charset.Name)
 	}
 	s.builder.SetSyntax(una.syntax(charset))
 	if s.opts.WriteUNA || una != defaultAdvice {
@@ -179,13 +181,15 @@ func (s *serializer) openMessage(dst []byte, tag, reference string) (_ []byte, e
 	dst = s.closeMessage(dst)
 	kind := cmp.Or(s.row.Text(msgType), s.opts.MessageType)
 	if kind == "" {
-		return dst, dialect.BadValue(tag, "msg_type", record.Value{}, errors.New("it is empty; fill it, or set the option `message_type`"))
+		return dst, dialect.BadValue(tag, "msg_type", record.Value{},
+			errors.New("it is empty; fill it, or set the option `message_type`"))
 	}
 	s.messages, s.segments = s.messages+1, 2 // UNH and UNT
 	if s.reference = append(s.reference[:0], reference...); reference == "" {
 		s.reference = strconv.AppendInt(s.reference, s.messages, 10)
 	}
-	s.cells = append(s.cells[:0], segment.TextCell("msg_ref", 1, record.View(s.reference).Str()), segment.TextCell("msg_type", 2, kind))
+	s.cells = append(s.cells[:0], segment.TextCell("msg_ref", 1, record.View(s.reference).Str()),
+		segment.TextCell("msg_type", 2, kind))
 	if _, err := s.builder.Elements(dst, tag, s.cells, record.Value{}); err != nil {
 		return dst, err
 	}

@@ -1,6 +1,7 @@
 package hl7_test
 
 import (
+	"errors"
 	"fmt"
 	"io"
 	"log"
@@ -15,7 +16,7 @@ func ExampleNewReader() {
 	r := hl7.NewReader(strings.NewReader(file), nil, hl7.ReadOptions{})
 	for {
 		rec, err := r.Read()
-		if err == io.EOF {
+		if errors.Is(err, io.EOF) {
 			return
 		}
 		if err != nil {

@@ -84,13 +84,15 @@ func (o *ReadOptions) splits() ([]segment.Split, error) {
 		case s.Position == 0:
 			return nil, segment.BadOption(key, "field %q is not a position; write it as in f05", field.Field)
 		case s.Position > width:
-			return nil, segment.BadOption(key, "field %q is past the last position, %s; raise max_fields", field.Field, dialect.PositionName(width))
+			return nil, segment.BadOption(key, "field %q is past the last position, %s; raise max_fields",
+				field.Field, dialect.PositionName(width))
 		case slices.ContainsFunc(splits, func(o segment.Split) bool { return o.Position == s.Position }):
 			return nil, segment.BadOption(key, "field %q is listed twice; remove one", field.Field)
 		case min(s.Components, s.Subcomponents, s.Repetitions) < 1:
 			return nil, segment.BadOption(key, "field %q needs `components`, and each of its counts must be 1 or more", field.Field)
 		case leaves > segment.MaxPosition:
-			return nil, segment.BadOption(key, "field %q makes more than %d columns in all; lower its counts", field.Field, segment.MaxPosition)
+			return nil, segment.BadOption(key, "field %q makes more than %d columns in all; lower its counts",
+				field.Field, segment.MaxPosition)
 		}
 		splits = append(splits, s)
 	}

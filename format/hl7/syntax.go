@@ -34,8 +34,8 @@ func syntaxOf(separator byte, listed string) (segment.Syntax, error) {
 		ok = c != separator && !segment.IsAlphanumeric(c) && strings.IndexByte(listed[:i], c) < 0
 	}
 	if !ok || strings.ContainsAny(listed, "\r\n\x1c") || strings.IndexByte(listed, separator) >= 0 {
-		return segment.Syntax{}, fmt.Errorf("the header must list four delimiters, such as %s, that differ from each other and from %q, "+
-			"but it lists %s", usualDelimiters, separator, segment.Quote(listed))
+		return segment.Syntax{}, fmt.Errorf("the header must list four delimiters, such as %s, that differ from each other "+
+			"and from %q, but it lists %s", usualDelimiters, separator, segment.Quote(listed))
 	}
 	return segment.Syntax{
 		Element: separator, Component: listed[0], Repetition: listed[1], Escape: listed[2], Subcomponent: listed[3],

@@ -72,7 +72,8 @@ func (s *scanner) line(text []byte, start, end int) error {
 	case len(fields) > 0:
 		fields[len(fields)-1].end = end
 	case len(segment.TrimFiller(line)) > 0:
-		return s.fault(start, "the text %s stands before the first field, which starts with a tag such as :20:", segment.Quote(string(line)))
+		return s.fault(start, "the text %s stands before the first field, which starts with a tag such as :20:",
+			segment.Quote(string(line)))
 	}
 	return nil
 }

@@ -92,7 +92,8 @@ func (o *ReadOptions) check(declared []format.Section) (sections catalog, maxFie
 		}
 		for _, field := range s.Fields {
 			if field.Name != bodyField || field.Type.Base() != record.TypeString {
-				return nil, 0, segment.BadOption(key, "`%s: %s` is not a field of a block, which has only `body: string`", field.Name, field.Type)
+				return nil, 0, segment.BadOption(key, "`%s: %s` is not a field of a block, which has only `body: string`",
+					field.Name, field.Type)
 			}
 		}
 		sections = append(sections, section{s.Name, block})

@@ -1,6 +1,7 @@
 package x12_test
 
 import (
+	"errors"
 	"fmt"
 	"io"
 	"log"
@@ -16,7 +17,7 @@ func ExampleNewReader() {
 	r := x12.NewReader(strings.NewReader(file), nil, x12.ReadOptions{})
 	for {
 		rec, err := r.Read()
-		if err == io.EOF {
+		if errors.Is(err, io.EOF) {
 			return
 		}
 		if err != nil {

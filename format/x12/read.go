@@ -8,7 +8,6 @@ package x12
 
 import (
 	"bytes"
-	"errors"
 	"fmt"
 
 	"github.com/clinker-go/clinker/format"
@@ -111,8 +110,8 @@ func openInterchange(_ *segment.File, data []byte, _ bool) (segment.Opening, err
 	}
 	separator, terminator := data[3], data[end]
 	if terminator == separator || terminator == ' ' || segment.IsAlphanumeric(terminator) {
-		return segment.Opening{}, errors.New("the header must have 16 elements, of which the last is one character, and then " +
-			"the terminator, but it reads " + fmt.Sprintf("%q", data[:min(end+1, 128)]))
+		return segment.Opening{}, fmt.Errorf("the header must have 16 elements, of which the last is one character, and then "+
+			"the terminator, but it reads %q", data[:min(end+1, 128)])
 	}
 	return segment.Opening{
 		Syntax: segment.Syntax{Element: separator, Terminator: terminator, Charset: segment.UTF8},
@@ -123,10 +122,12 @@ func openInterchange(_ *segment.File, data []byte, _ bool) (segment.Opening, err
 // byLines reports whether the first line is just ISA, and the next one a segment that can follow it.
 func byLines(head []byte) bool {
 	end := terminatorAt(head)
-	return end >= 0 && end == bytes.IndexAny(head, "\r\n") && isLetter(head, segment.SkipFiller(head, end))
+	if end < 0 || end != bytes.IndexAny(head, "\r\n") {
+		return false
+	}
+	next := segment.SkipFiller(head, end)
+	return next < len(head) && segment.IsAlphanumeric(head[next])
 }
-
-func isLetter(data []byte, i int) bool { return i < len(data) && segment.IsAlphanumeric(data[i]) }
 
 func endsSegment(line []byte) bool {
 	end := terminatorAt(line)

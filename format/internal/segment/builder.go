@@ -231,10 +231,12 @@ func (c *Charset) Encode(dst []byte, text string) ([]byte, error) {
 
 func checkScalar(v record.Value) error {
 	if kind := v.Kind(); kind == record.KindArray || kind == record.KindMap {
-		return fmt.Errorf("a value of the kind %s cannot be written; turn it into text first", kind)
+		return errNotScalar
 	}
 	return nil
 }
+
+var errNotScalar = errors.New("a map or an array cannot be written; turn it into text first")
 
 // BadValue returns the [*format.RecordError] for a value that cannot be written.
 func (d *Dialect) BadValue(tag, column string, v record.Value, cause error) error {

@@ -149,13 +149,14 @@ func (d *decoder) field() {
 
 func (d *decoder) segment() {
 	seg, s := d.seg, &d.run.syntax
-	if !d.run.reference.IsNull() {
-		d.store(&d.named[1], d.run.reference)
+	for i, v := range [...]record.Value{d.run.reference, d.run.kind} {
+		if t := &d.named[1+i]; t.converter == nil {
+			d.put(t, v)
+		} else if !v.IsNull() {
+			d.store(t, v)
+		}
 	}
-	if !d.run.kind.IsNull() {
-		d.store(&d.named[2], d.run.kind)
-	}
-	if s.hasEscape(seg) || !d.ascii && !isASCII(seg) {
+	if s.hasEscapedValue(seg) || !d.ascii && !isASCII(seg) {
 		d.slowSegment(0, 0)
 		return
 	}
@@ -170,10 +171,16 @@ func (d *decoder) segment() {
 				d.slowSegment(position, start)
 				return
 			}
-			if t := &positions[position]; t.leaves == nil {
-				d.store(t, record.View(seg[start:end]))
-			} else {
+			switch t := &positions[position]; {
+			case t.leaves != nil && position == 1:
+				d.slowSegment(position, start) // it may be a list of delimiters
+				return
+			case t.leaves != nil:
 				d.leaves(t, seg[start:end], &UTF8)
+			case t.converter != nil:
+				d.store(t, record.View(seg[start:end]))
+			default:
+				d.put(t, record.View(seg[start:end]))
 			}
 		}
 		start = end + 1
@@ -226,6 +233,10 @@ func (d *decoder) store(t *target, v record.Value) {
 	if t.converter != nil {
 		v = d.convert(t, v)
 	}
+	d.put(t, v)
+}
+
+func (d *decoder) put(t *target, v record.Value) {
 	if t.slot >= 0 {
 		d.row[t.slot] = v
 	} else if t.entry >= 0 {
@@ -246,55 +257,6 @@ func (d *decoder) convert(t *target, text record.Value) record.Value {
 		d.bad = bad
 	}
 	return v
-}
-
-func (d *decoder) leaves(t *target, raw []byte, cs *Charset) {
-	s, split := &d.run.syntax, &t.split
-	var r, c, u, start int
-	for i := 0; i <= len(raw); i++ {
-		if i < len(raw) && raw[i] != s.Component && raw[i] != s.Repetition && raw[i] != s.Subcomponent {
-			continue
-		}
-		if leaf := raw[start:i]; len(leaf) > 0 {
-			if r >= split.Repetitions || c >= split.Components || u >= split.Subcomponents {
-				d.fail(nil, fmt.Sprintf("%s is filled at repetition %d, component %d, subcomponent %d, but split_fields gives it "+
-					"repetitions: %d, components: %d, subcomponents: %d; raise the count that is too low",
-					t.name, r+1, c+1, u+1, split.Repetitions, split.Components, split.Subcomponents))
-				return
-			}
-			d.element(&t.leaves[(r*split.Components+c)*split.Subcomponents+u], leaf, cs, s.hasEscape(leaf))
-		}
-		switch start = i + 1; {
-		case i == len(raw):
-		case raw[i] == s.Repetition:
-			r, c, u = r+1, 0, 0
-		case raw[i] == s.Component:
-			c, u = c+1, 0
-		default:
-			u++
-		}
-	}
-}
-
-func (d *decoder) pastWidth(position int, raw []byte, cs *Charset) {
-	escaped := d.run.syntax.hasEscape(raw)
-	if t := d.beyond[position]; t != nil {
-		d.element(t, raw, cs, escaped)
-		return
-	}
-	d.scratch = d.appendName(d.scratch[:0], position)
-	name := d.arena.Text(d.scratch).Str()
-	switch {
-	case d.MaxWidth != nil:
-		d.fail(nil, fmt.Sprintf("%s is filled, but %s is %d; raise it or leave it out", name, d.WidthKey, len(d.positions)-1))
-	case position > MaxPosition:
-		d.fail(nil, fmt.Sprintf("%s is filled, but a segment has at most %d positions; check the terminator", name, MaxPosition))
-	case d.shape.Unmapped == format.Reject:
-		d.reject(name)
-	default:
-		v := d.element(&target{name: name, slot: -1, entry: -1}, raw, cs, escaped)
-		d.extra = append(d.extra, record.Entry{Key: name, Value: v})
-	}
 }
 
 func (d *decoder) reject(name string) {

@@ -53,12 +53,13 @@ type File struct {
 	Syntax Syntax
 	Number int64
 
-	input   *input
-	name    string
-	text    io.ReadCloser
-	filler  *textio.Filler
-	scanner Scanner
-	err     error
+	input *input
+	name  string
+	// raw is the file decompressed, and text is that without a byte-order mark.
+	raw, text io.ReadCloser
+	filler    *textio.Filler
+	scanner   Scanner
+	err       error
 	// given is the character set that overrides the file's own, if overridden. marked says that it has a UTF-8 mark.
 	given              Charset
 	overridden, marked bool
@@ -92,7 +93,7 @@ func (f *File) Next(c *format.Chunk) error {
 	for f.err == nil {
 		c.Line = f.line
 		switch err := f.filler.Fill(c, f); {
-		case err == io.EOF:
+		case errors.Is(err, io.EOF):
 			if f.err = f.scanner.End(); f.err == nil {
 				f.err = io.EOF
 			}
@@ -128,7 +129,13 @@ func (f *File) placeReadError(err error) error {
 }
 
 // Close implements [format.Cutter].
-func (f *File) Close() { _ = f.text.Close() }
+func (f *File) Close() {
+	for _, r := range [...]io.ReadCloser{f.text, f.raw} {
+		if r != nil {
+			_ = r.Close()
+		}
+	}
+}
 
 // Overridden reports whether the character set that the file declares does not count.
 func (f *File) Overridden() bool { return f.overridden }
@@ -171,7 +178,8 @@ func (f *File) startRun() {
 
 // Fault returns the error for the segment in hand, which has this tag.
 func (f *File) Fault(tag, reason string, args ...any) *format.InputError {
-	return &format.InputError{File: f.name, Reason: f.input.describe(f.Number, tag, string(f.reference)) + fmt.Sprintf(reason, args...)}
+	place := f.input.describe(f.Number, tag, string(f.reference))
+	return &format.InputError{File: f.name, Reason: place + fmt.Sprintf(reason, args...)}
 }
 
 // FaultAfter returns an error that has no segment of its own. It stands behind the given part of the data being scanned.

@@ -2,6 +2,7 @@ package segment
 
 import (
 	"bufio"
+	"errors"
 	"fmt"
 	"io"
 	"strings"
@@ -67,9 +68,7 @@ func (in *input) Open(r io.Reader, name string) (format.Cutter, error) {
 	f := &File{input: in, name: name, given: in.charset, overridden: in.Encoding != "", line: 1, document: -1}
 	r, err := f.openText(r)
 	if err != nil {
-		if f.text != nil {
-			f.Close()
-		}
+		f.Close()
 		return nil, &format.InputError{File: name, Reason: err.Error(), Err: err}
 	}
 	f.SetSyntax(Syntax{Charset: UTF8})
@@ -84,10 +83,13 @@ func (in *input) Open(r io.Reader, name string) (format.Cutter, error) {
 }
 
 // openText returns the bytes to scan, in which each ASCII character is itself.
-func (f *File) openText(r io.Reader) (io.Reader, error) {
-	source := bufio.NewReaderSize(r, 16)
+func (f *File) openText(r io.Reader) (_ io.Reader, err error) {
+	if f.raw, err = textio.OpenBytes(r); err != nil {
+		return nil, err
+	}
+	source := bufio.NewReaderSize(f.raw, 16)
 	head, err := source.Peek(4)
-	if err != nil && err != io.EOF {
+	if err != nil && !errors.Is(err, io.EOF) {
 		return nil, err
 	}
 	switch mark := string(head); {

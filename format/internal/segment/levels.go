@@ -44,7 +44,7 @@ func (f *File) Parse(seg []byte) (Elements, error) {
 	h, s := &f.header, &f.Syntax
 	h.arena.Reset()
 	h.elements, h.spelling = h.elements[:0], h.spelling[:0]
-	ascii, escapes, cs := isASCII(seg), s.hasEscape(seg), &UTF8
+	ascii, escapes, cs := isASCII(seg), s.hasEscapedValue(seg), &UTF8
 	if !ascii {
 		cs = s.charsetOf(seg)
 	}

@@ -24,11 +24,11 @@ type Cell struct {
 // Place is a position and, for a leaf, the parts of it. Those count from 1, and are 0 for a whole position.
 type Place struct{ Position, Repetition, Component, Subcomponent int }
 
-func comparePlaces(a, b Cell) int { //nolint:gocritic // the signature that slices.SortFunc takes
-	if a.Position != b.Position {
-		return a.Position - b.Position
+func (p *Place) after(q *Place) bool {
+	if p.Position != q.Position {
+		return p.Position > q.Position
 	}
-	return cmp.Or(a.Repetition-b.Repetition, a.Component-b.Component, a.Subcomponent-b.Subcomponent)
+	return cmp.Or(p.Repetition-q.Repetition, p.Component-q.Component, p.Subcomponent-q.Subcomponent) > 0
 }
 
 // column is what a name means to a writer: one of the named columns, a place, or nothing.
@@ -54,10 +54,9 @@ type Row struct {
 	// spread has the meanings of the last row's spread entries, which the next row is likely to repeat.
 	spread []column
 
-	row    []record.Value
-	named  []record.Value
-	texts  [][]byte
-	sorted bool
+	row   []record.Value
+	named []record.Value
+	texts [][]byte
 
 	// frame is the value of the frame slot in the open frame.
 	frame record.Value
@@ -106,7 +105,7 @@ func (r *Row) meaning(name string) column {
 
 // Load takes the next row. Its error, for a column that the format does not know, ends the file.
 func (r *Row) Load(row []record.Value) error {
-	r.row, r.Cells, r.sorted = row, r.Cells[:0], true
+	r.row, r.Cells = row, r.Cells[:0]
 	clear(r.named)
 	var unknown *column
 	for i := range r.columns {
@@ -118,10 +117,12 @@ func (r *Row) Load(row []record.Value) error {
 	}
 	n := 0
 	for _, slot := range r.spreads {
-		for _, e := range row[slot].Map() {
+		entries := row[slot].Map()
+		for i := range entries {
+			e := &entries[i]
 			if n == len(r.spread) {
 				r.spread = append(r.spread, r.meaning(strings.Clone(e.Key)))
-			} else if r.spread[n].name != e.Key {
+			} else if !sameName(r.spread[n].name, e.Key) {
 				r.spread[n] = r.meaning(strings.Clone(e.Key))
 			}
 			if col := &r.spread[n]; col.unknown {
@@ -138,13 +139,18 @@ func (r *Row) Load(row []record.Value) error {
 			"list it under `exclude`, or rename it with `mapping`",
 			Quote(r.Text(0)), unknown.name, d.Name, strings.Join(r.names, ", "), d.PositionName(1))
 	}
-	if !r.sorted {
-		slices.SortStableFunc(r.Cells, comparePlaces)
-	}
 	if r.leaves {
 		r.replaceByLeaves()
 	}
 	return nil
+}
+
+// sameName spares a call for names such as e07, of which a row has dozens.
+func sameName(a, b string) bool {
+	if len(a) == 3 && len(b) == 3 {
+		return a[2] == b[2] && a[1] == b[1] && a[0] == b[0]
+	}
+	return a == b
 }
 
 func (r *Row) take(col *column, v record.Value) {
@@ -152,10 +158,13 @@ func (r *Row) take(col *column, v record.Value) {
 	case col.named >= 0:
 		r.named[col.named] = v
 	case col.Position > 0:
-		if n := len(r.Cells); n > 0 && r.Cells[n-1].Position >= col.Position {
-			r.sorted = r.sorted && comparePlaces(r.Cells[n-1], Cell{Place: col.Place}) <= 0
+		// Columns mostly come in order, so few cells have to move.
+		i := len(r.Cells)
+		for r.Cells = slices.Grow(r.Cells, 1)[:i+1]; i > 0 && r.Cells[i-1].after(&col.Place); i-- {
+			r.Cells[i] = r.Cells[i-1]
 		}
-		r.Cells = append(r.Cells, Cell{Name: col.name, Value: v, Place: col.Place})
+		c := &r.Cells[i]
+		c.Name, c.Value, c.Place, c.Verbatim = col.name, v, col.Place, false
 	}
 }
 
@@ -236,64 +245,4 @@ func (r *Row) Written() {
 	if v := r.slot(r.lineage.FrameSlot); !v.IsNull() {
 		r.frame = v.Clone()
 	}
-}
-
-// Echo is a header as a section gives it.
-type Echo struct {
-	Elements Elements
-	// Spelling is the raw text of its elements, and Section is where it came from.
-	Spelling, Section record.Value
-}
-
-// Literal returns the header that an option lists.
-func Literal(tag string, elements []string) Echo {
-	return Echo{Elements: slices.Concat([]string{tag}, elements)}
-}
-
-// Echo returns the header that a section remembers, or else the one that its positional fields make.
-// The option that names the section is called key.
-func (r *Row) Echo(key, name string) (Echo, error) {
-	d := r.dialect
-	e := Echo{Elements: Elements{d.Header}, Section: r.Section(name)}
-	if e.Section.Kind() != record.KindMap {
-		return e, fmt.Errorf("%s: the record that opens the %s has no section %q; give the header as a list instead", key, d.Header, name)
-	}
-	if header, _ := e.Section.Get("$" + d.Header); header.Kind() == record.KindArray {
-		for _, v := range header.Array() {
-			e.Elements = append(e.Elements, v.String())
-		}
-		e.Spelling, _ = e.Section.Get(headerSpellingKey)
-		return e, nil
-	}
-	for _, field := range e.Section.Map() {
-		position := d.Position(field.Key)
-		if position == 0 {
-			continue
-		}
-		if err := checkScalar(field.Value); err != nil {
-			return e, fmt.Errorf("%s: section %q, field %q: %w", key, name, field.Key, err)
-		}
-		for len(e.Elements) <= position {
-			e.Elements = append(e.Elements, "")
-		}
-		e.Elements[position] = field.Value.String()
-	}
-	if len(e.Elements) == 1 {
-		return e, fmt.Errorf("%s: section %q has no fields such as %s to make a %s of", key, name, d.PositionName(1), d.Header)
-	}
-	return e, nil
-}
-
-// Cells returns the elements of a header.
-func (d *Dialect) Cells(header Elements) []Cell {
-	var cells []Cell
-	for position := 1; position < len(header); position++ {
-		cells = append(cells, TextCell(d.PositionName(position), position, header[position]))
-	}
-	return cells
-}
-
-// TextCell returns a cell for a whole position.
-func TextCell(name string, position int, text string) Cell {
-	return Cell{Name: name, Value: record.String(text), Place: Place{Position: position}}
 }

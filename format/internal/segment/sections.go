@@ -49,7 +49,9 @@ func (in *input) bindSections() error {
 	for _, s := range in.shape.Sections {
 		if s.Extract != "" {
 			declared = append(declared, s)
-		} else if wanted = append(wanted, s.Name); !slices.ContainsFunc(in.Supplied, func(o Supplied) bool { return o.Name == s.Name }) {
+			continue
+		}
+		if wanted = append(wanted, s.Name); !slices.ContainsFunc(in.Supplied, func(o Supplied) bool { return o.Name == s.Name }) {
 			return fmt.Errorf("section %q is not one that the %s reader supplies; declare it with `extract: { segment: %s }`",
 				s.Name, in.Name, in.Header)
 		}

@@ -96,6 +96,12 @@ func (s *Syntax) hasEscape(raw []byte) bool {
 	return s.Escaping != Unescaped && bytes.IndexByte(raw, s.Escape) >= 0
 }
 
+// hasEscapedValue is hasEscape for a segment, in which an HL7 header's list of delimiters does not count.
+func (s *Syntax) hasEscapedValue(seg []byte) bool {
+	const listed = len(`MSH|^~\&`)
+	return s.hasEscape(seg) && (len(seg) < listed || !s.listsDelimiters(seg) || s.hasEscape(seg[listed:]))
+}
+
 // charsetOf returns the character set of one segment.
 func (s *Syntax) charsetOf(seg []byte) *Charset {
 	if s.PreferUTF8 && utf8.Valid(seg) {
