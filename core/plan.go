@@ -6,6 +6,7 @@ import (
 	"slices"
 	"time"
 
+	"github.com/clinker-go/clinker/channel/overlay"
 	"github.com/clinker-go/clinker/channel/workspace"
 	"github.com/clinker-go/clinker/core/internal/bind"
 	"github.com/clinker-go/clinker/core/internal/compile"
@@ -23,6 +24,8 @@ type PlanOptions struct {
 	Threads     int
 	// BaseDir is the workspace's root. A Source that matches nothing beside the pipeline is also tried from there.
 	BaseDir string
+	// Channel is the path of a channel file to apply, or the name of one in the workspace.
+	Channel string
 	// RulesPath is the folder of CXL modules.
 	RulesPath string
 	// AllowAbsolutePaths lets paths be absolute, and symlinks lead anywhere.
@@ -53,13 +56,17 @@ func (p *Pipeline) Plan(opts PlanOptions) (*Plan, error) {
 		if made.workspace, err = findWorkspace(p.config.Dir(), opts.BaseDir); err != nil {
 			return err
 		}
-		var problems diag.List
+		channel, problems := p.findChannel(made.workspace, opts.Channel)
+		if problems.HasErrors() {
+			made.warnings = slices.Concat(p.problems, problems)
+			return nil
+		}
 		made.plan, problems = compile.Compile(p.config, compile.Options{
 			Site: bind.Site{
 				WorkDir: workDir, Root: made.workspace.Root, SchemasDir: made.workspace.SchemasDir, BaseDir: opts.BaseDir,
 				AllowAbsolute: opts.AllowAbsolutePaths, Tolerant: opts.TolerateMissingInputs, Now: time.Now(),
 			},
-			MemoryLimit: opts.MemoryLimit, Threads: opts.Threads, RulesPath: opts.RulesPath,
+			MemoryLimit: opts.MemoryLimit, Threads: opts.Threads, RulesPath: opts.RulesPath, Channel: channel,
 		})
 		for _, warning := range made.workspace.Warnings {
 			problems = append(problems, &diag.Diagnostic{Warning: true, Message: warning.Error(), Help: warning.Help})
@@ -74,6 +81,13 @@ func (p *Pipeline) Plan(opts PlanOptions) (*Plan, error) {
 		return nil, made.warnings
 	}
 	return made, nil
+}
+
+func (p *Pipeline) findChannel(w *workspace.Workspace, pathOrName string) (*overlay.Channel, diag.List) {
+	if pathOrName == "" {
+		return nil, nil
+	}
+	return overlay.Find(pathOrName, overlay.Options{Root: w.Root, ChannelsDir: w.ChannelsDir, Pipeline: p.config.Path, LookupEnv: p.lookupEnv})
 }
 
 func findWorkspace(pipelineDir, baseDir string) (*workspace.Workspace, error) {

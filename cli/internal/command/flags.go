@@ -33,6 +33,16 @@ func oneOf[T ~string](into *T, words ...string) *parsed {
 	}}
 }
 
+// notEmpty is a flag for which an empty value, as from an unset shell variable, must not pass for an absent flag.
+func notEmpty(into *string, kind string) *parsed {
+	return &parsed{kind: kind, set: func(text string) error {
+		if *into = text; text == "" {
+			return errors.New("expected a value that is not empty")
+		}
+		return nil
+	}}
+}
+
 // atLeast is a flag that takes a whole number.
 func atLeast[T int | int64](into *T, least T) *parsed {
 	return &parsed{kind: "N", set: func(text string) error {

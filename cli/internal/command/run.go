@@ -47,6 +47,7 @@ func newRun() *cobra.Command {
 		r.env = &text
 		return nil
 	}}, "env", "the value of ${CLINKER_ENV}")
+	f.Var(notEmpty(&r.plan.Channel, "NAME"), "channel", "apply the channel with this path or name")
 	f.StringVar(&r.plan.BaseDir, "base-dir", "", "the workspace's root `DIR`")
 	f.StringVar(&r.plan.RulesPath, "rules-path", "", "the `DIR` of CXL modules")
 	f.BoolVar(&r.plan.AllowAbsolutePaths, "allow-absolute-paths", false, "allow absolute paths, and symlinks that lead out of their folder")

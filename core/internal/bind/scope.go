@@ -13,8 +13,8 @@ type Scope struct {
 	Outer *Scope
 	// Constants is $vars in the pipeline, and $config in a body.
 	Constants map[string]Constant
-	// Resources has the path, from the working directory, of each of a body's resources, or "" for one left unbound.
-	Resources map[string]string
+	// Resources has the path of each of a body's resources, which is null for one left unbound.
+	Resources map[string]Constant
 	// Variables are the scoped variables that are declared here, or that the signature lets in.
 	Variables map[VariableName]*plan.Variable
 	// Nodes are the file's nodes by their own names.
@@ -25,6 +25,8 @@ type Scope struct {
 type Constant struct {
 	Type  record.Type
 	Value record.Value
+	// Dir is the folder, as it was typed, at which the value starts if it serves as a path.
+	Dir string
 }
 
 // VariableName identifies a scoped variable in a [Scope].

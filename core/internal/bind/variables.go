@@ -39,13 +39,30 @@ func (e *Env) variable(n cxl.SystemName, v *plan.Variable) (cxl.Binding, *diag.D
 		return e.lineage(v.Type, v.Column, v.Default), nil
 	case v.Scope == "pipeline":
 		return ofRun(v.Type, func(r *flow.Run) record.Value { return r.Variable(v, 0) }), nil
-	case v.Writer != nil && (len(e.Layout.Branches) > 0 || len(e.Inputs) > 0):
+	case v.Writer != nil && e.behindBranches(v):
 		return cxl.Binding{}, diag.Errorf("E172", n.Span, "%s is ambiguous behind a merge or a combine", name).
 			Helpf("name the input that it comes from, as in $source.%s.%s", e.branches()[0], v.Name)
 	}
 	return ofDriver(sure(v.Type, func(w *flow.Worker, row []record.Value) record.Value {
 		return w.Run.Variable(v, w.FileOrigin(plan.OriginOf(row)))
 	}), e), nil
+}
+
+// reader returns the node that counts as reading a variable: this one, or the call that lets the variable in.
+func (e *Env) reader(v *plan.Variable) *plan.Node {
+	node := e.b.Node
+	for node.Call != v.Writer.Call {
+		node = node.Call
+	}
+	return node
+}
+
+// behindBranches reports whether a variable's reader is a Combine, or downstream of one or of a Merge.
+func (e *Env) behindBranches(v *plan.Variable) bool {
+	if call := e.reader(v); call != e.b.Node {
+		return slices.ContainsFunc(call.Inputs, func(in *plan.Port) bool { return len(in.Branches) > 0 })
+	}
+	return len(e.Layout.Branches) > 0 || len(e.Inputs) > 0
 }
 
 // follow checks that the node can have a variable's final value, and makes its rows wait for that.
@@ -57,8 +74,8 @@ func (e *Env) follow(n cxl.SystemName, v *plan.Variable) *diag.Diagnostic {
 	case IsInit(b.Node) && !IsInit(v.Writer):
 		return diag.Errorf("E175", n.Span, "this init transform reads %s, which the run-time transform %q declares", name, v.Writer.Name).
 			Helpf("give %q `phase: init` too, or read the variable at run time", v.Writer.Name)
-	case !b.Follows(v.Writer) && (!IsInit(v.Writer) || IsInit(b.Node) || len(v.Writer.Steps) == 0):
-		return diag.Errorf("E171", n.Span, "%s is written by %q, which is not upstream of %q", name, v.Writer.Name, b.Node.Name).
+	case !b.Follows(v.Writer) && !e.reader(v).Ancestors()[v.Writer] && (!IsInit(v.Writer) || IsInit(b.Node) || len(v.Writer.Steps) == 0):
+		return diag.Errorf("E171", n.Span, "%s is written by %q, which is not upstream of %q", name, v.Writer.Name, e.reader(v).Name).
 			Helpf("read it downstream of %q, or give that transform `phase: init`", v.Writer.Name)
 	case v.Scope != "record" && len(v.Writer.Outputs) > 0:
 		e.await(v.Writer.Outputs[0])
@@ -90,9 +107,11 @@ func (e *Env) undeclared(n cxl.SystemName) (cxl.Binding, *diag.Diagnostic) {
 			name.Name = n.Names[0]
 		}
 	}
-	if scope.Outer != nil && scope.Outer.Variables[name] != nil {
-		return cxl.Binding{}, diag.Errorf("E173", n.Span, "%s is the caller's, and the composition's scoped_vars does not list it", name).
-			Helpf("add it to _compose: scoped_vars: {%s: {%s: {type: %s}}}", name.Scope, name.Name, scope.Outer.Variables[name].Type)
+	for outer := scope.Outer; outer != nil; outer = outer.Outer {
+		if v := outer.Variables[name]; v != nil {
+			return cxl.Binding{}, diag.Errorf("E173", n.Span, "%s is the caller's, and the composition's scoped_vars does not list it", name).
+				Helpf("add it to _compose: scoped_vars: {%s: {%s: {type: %s}}}", name.Scope, name.Name, v.Type)
+		}
 	}
 	known := cxl.SystemMembers(name.Scope)
 	for other := range scope.Variables {

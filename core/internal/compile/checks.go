@@ -17,7 +17,7 @@ func (c *compiler) checkWhole() {
 	if slices.ContainsFunc(cfg.Nodes, func(n *config.Node) bool { return n.Broken }) || !cfg.Has("nodes") {
 		return
 	}
-	if len(p.Sources) == 0 {
+	if len(p.Sources) == 0 && !slices.ContainsFunc(p.Nodes, func(n *plan.Node) bool { return n.IsCall() && c.failed[n] }) {
 		c.errorf("E000", cfg.At("nodes"), "the pipeline has no source").Helpf("add a node of `type: source`")
 	}
 	if !slices.ContainsFunc(cfg.Nodes, func(n *config.Node) bool { return n.Type == "output" }) {
@@ -50,6 +50,9 @@ func (c *compiler) warnUnread() {
 		for _, port := range node.Inputs {
 			read[port] = true
 		}
+		for i := 0; node.IsCall() && i < len(node.Outputs); i++ {
+			read[node.Outputs[i].Step.Inputs[0].Port] = true
+		}
 	}
 	for _, node := range c.Plan.Nodes {
 		b := &bind.Builder{Context: c.Context, Node: node}
@@ -58,7 +61,7 @@ func (c *compiler) warnUnread() {
 		case len(node.Outputs) == 0 || bind.IsInit(node):
 		case !slices.ContainsFunc(node.Outputs, func(port *plan.Port) bool { return read[port] }):
 			b.Warnf(at, "nothing reads the node %q, so its records are dropped", node.Name).Helpf("name it as another node's input, or remove it")
-		case node.Config.Type == "route":
+		case node.Config.Type == "route" || node.IsCall():
 			for _, port := range node.Outputs {
 				if !read[port] {
 					b.Warnf(at, "nothing reads the port %s.%s, so its records are dropped", node.Name, port.Name)

@@ -14,25 +14,49 @@ import (
 // graph is the nodes of one file: the pipeline, or the body of one call.
 type graph struct {
 	scope *bind.Scope
+	// call is nil for the pipeline.
+	call *call
 	// nodes are in file order, and sorted in dependency order, less those that are on a cycle or behind one.
 	nodes, sorted []*plan.Node
 	// reads has the nodes that each node names, in the order of its references. One that names nothing is nil.
 	reads map[*plan.Node][]*plan.Node
+	// calls has those of nodes that were expanded, and aliases has the calls by their aliases.
+	calls   map[*plan.Node]*call
+	aliases map[string]*plan.Node
 }
 
-// declare numbers the nodes of a file, and gathers its Sources and its variables. call is nil for the pipeline's own.
-func (c *compiler) declare(nodes []*config.Node, scope *bind.Scope, call *plan.Node) *graph {
-	g := &graph{scope: scope, reads: map[*plan.Node][]*plan.Node{}}
+// code picks the code of a fault that has one in the pipeline and another in a body.
+func (g *graph) code(inPipeline, inBody string) string {
+	if g.call == nil {
+		return inPipeline
+	}
+	return inBody
+}
+
+// declare numbers the nodes of a file, gathers its Sources and its variables, and expands its calls where they stand.
+// k is nil for the pipeline's own nodes.
+func (c *compiler) declare(nodes []*config.Node, scope *bind.Scope, k *call) *graph {
+	g := &graph{scope: scope, call: k, reads: map[*plan.Node][]*plan.Node{}, calls: map[*plan.Node]*call{}, aliases: map[string]*plan.Node{}}
 	scope.Nodes, scope.Variables = map[string]*plan.Node{}, map[bind.VariableName]*plan.Variable{}
+	var caller *plan.Node
+	if k != nil {
+		caller, k.body = k.node, g
+		for _, inlet := range k.inlets {
+			scope.Nodes[inlet.Config.Name.String()] = inlet
+		}
+	}
 	folded := map[string]string{}
 	for _, written := range nodes {
 		name := written.Name.String()
-		node := &plan.Node{Name: name, Config: written, Call: call, Index: c.declared}
-		c.declared++
+		node := &plan.Node{Name: qualify(caller, name), Config: written, Call: caller, Index: c.declared}
+		c.declared, c.graphs[node] = c.declared+1, g
 		b := c.builder(g, node)
 		switch first, other := scope.Nodes[name], folded[strings.ToLower(name)]; {
 		case !written.Name.Given():
 			c.failed[node] = true
+			continue
+		case c.ports[first] != nil:
+			b.Errorf("E001", written.Name.Span(), "the node %q has the name of an input port", name).Helpf("rename the node")
 			continue
 		case first != nil:
 			line, _ := first.Config.Name.Span().Position()
@@ -72,6 +96,10 @@ func (c *compiler) declareParts(b *bind.Builder, g *graph) {
 	case *config.Transform:
 		for i := 0; cfg != nil && i < len(cfg.Declares); i++ {
 			c.declareVariable(b, g, cfg.Declares[i])
+		}
+	case *config.Call:
+		if !c.failed[b.Node] {
+			c.expand(b, g)
 		}
 	}
 }

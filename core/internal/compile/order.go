@@ -12,25 +12,64 @@ import (
 	"github.com/clinker-go/clinker/schema/strictyaml"
 )
 
-// link finds the node behind each reference.
+// link finds the node behind each reference, and sorts the nodes, in a file and in the bodies of its calls.
 func (c *compiler) link(g *graph) {
-	for _, node := range g.nodes {
+	readers := g.nodes
+	if g.call != nil {
+		readers = slices.Concat(g.nodes, g.call.outlets)
+	}
+	for _, node := range readers {
 		b := c.builder(g, node)
 		for _, ref := range node.Config.Refs {
-			g.reads[node] = append(g.reads[node], c.lookUp(b, g, ref))
+			other := c.lookUp(b, g, ref)
+			g.reads[node] = append(g.reads[node], other)
+			if k := g.calls[other]; k != nil {
+				other = k.outlet(b, ref, node)
+			}
+			c.feeds[node] = append(c.feeds[node], other)
 		}
 		if source := windowSource(node); source.Given() {
 			other := g.scope.Nodes[source.String()]
 			if other == nil || other.Config.Type != "source" {
-				b.Errorf("E003", source.Span(), "the window's source %q is not a source node", source).Helpf("name a node of `type: source`, or remove the key")
+				code := "E003"
+				if other == nil && outerHas(g.scope, source.String()) {
+					code = "E108"
+				}
+				b.Errorf(code, source.Span(), "the window's source %q is not a source node of this file", source).
+					Helpf("name a node of `type: source`, or remove the key")
 				other = nil
 			}
-			g.reads[node] = append(g.reads[node], other)
+			g.reads[node], c.feeds[node] = append(g.reads[node], other), append(c.feeds[node], other)
 		}
-		if slices.Contains(g.reads[node], nil) {
+		if slices.Contains(c.feeds[node], nil) {
 			c.failed[node] = true
 		}
 	}
+	c.sort(g)
+	for _, node := range g.nodes {
+		if k := g.calls[node]; k != nil {
+			c.linkCall(k)
+		}
+	}
+}
+
+func (c *compiler) linkCall(k *call) {
+	b := c.builder(k.outer, k.node)
+	checkReaders(b, k.outer)
+	if c.admit(b, k); b.Failed() {
+		c.failed[k.node] = true
+	}
+	for _, inlet := range k.inlets {
+		if ref := c.ports[inlet].ref; ref != unboundRef {
+			c.feeds[inlet] = []*plan.Node{c.feeds[k.node][ref]}
+		}
+	}
+	c.link(k.body)
+}
+
+// outerHas reports whether a caller, at any distance, has a node of some name.
+func outerHas(scope *bind.Scope, name string) bool {
+	return scope.Outer != nil && (scope.Outer.Nodes[name] != nil || outerHas(scope.Outer, name))
 }
 
 func windowSource(node *plan.Node) config.Text {
@@ -48,13 +87,16 @@ func (c *compiler) lookUp(b *bind.Builder, g *graph, ref config.Ref) *plan.Node 
 	}
 	switch {
 	case !ref.Given() && b.Node.Config.Broken:
+	case other == nil && outerHas(g.scope, name):
+		b.Errorf("E108", ref.Span(), "%q is a node of the caller, which a composition cannot name", name).
+			Helpf("declare an input port, read that here, and bind it at the call")
 	case other == nil:
-		problem := b.Errorf("E004", ref.Span(), "the input %q names no node", ref)
+		problem := b.Errorf(g.code("E004", "E102"), ref.Span(), "%s %q names no node", role(b.Node), ref)
 		problem.Help = strictyaml.Choices(name, slices.DeleteFunc(slices.Sorted(maps.Keys(g.scope.Nodes)), func(n string) bool {
 			return g.scope.Nodes[n] == b.Node || g.scope.Nodes[n].Config.Type == "output"
 		}))
 	case other == b.Node:
-		b.Errorf("E002", ref.Span(), "the node %q reads itself", name).Helpf("name the node that should feed it")
+		b.Errorf(g.code("E002", "E107"), ref.Span(), "the node %q reads itself", name).Helpf("name the node that should feed it")
 	case other.Config.Type == "output":
 		b.Errorf("E004", ref.Span(), "the input %q is an output, which passes no records on", ref).Helpf("read that output's own input instead")
 	default:
@@ -63,13 +105,21 @@ func (c *compiler) lookUp(b *bind.Builder, g *graph, ref config.Ref) *plan.Node 
 	return nil
 }
 
+// role says what a node's references are, for a message.
+func role(reader *plan.Node) string {
+	if reader.Config.Type == portType {
+		return "the output port's reference"
+	}
+	return "the input"
+}
+
 // sort puts the nodes in dependency order, with ties in file order, and refuses cycles.
 func (c *compiler) sort(g *graph) {
 	waiting, readers := map[*plan.Node]int{}, map[*plan.Node][]*plan.Node{}
 	var ready []*plan.Node
 	for _, node := range g.nodes {
 		for _, other := range g.reads[node] {
-			if other != nil {
+			if other != nil && c.ports[other] == nil {
 				waiting[node]++
 				readers[other] = append(readers[other], node)
 			}
@@ -92,6 +142,11 @@ func (c *compiler) sort(g *graph) {
 	if i := slices.IndexFunc(g.nodes, stuck); i >= 0 {
 		c.refuseCycle(g, g.nodes[i], stuck)
 	}
+	for _, node := range g.nodes {
+		if stuck(node) {
+			c.failed[node] = true
+		}
+	}
 }
 
 func (c *compiler) refuseCycle(g *graph, node *plan.Node, stuck func(*plan.Node) bool) {
@@ -104,20 +159,40 @@ func (c *compiler) refuseCycle(g *graph, node *plan.Node, stuck func(*plan.Node)
 	for _, on := range slices.Backward(path[slices.Index(path, node):]) {
 		names = append(names, on.Name)
 	}
-	c.failed[node] = true
-	c.builder(g, node).Report(diag.Errorf("E003", node.Config.Name.Span(), "the nodes form a cycle: %s", strings.Join(names, " -> ")).
+	c.builder(g, node).Report(diag.Errorf(g.code("E003", "E107"), node.Config.Name.Span(), "the nodes form a cycle: %s", strings.Join(names, " -> ")).
 		Helpf("records flow one way; change one of these inputs"))
 }
 
-// listed returns the nodes as the plan lists them.
-func (g *graph) listed() []*plan.Node { return g.sorted }
+// listed returns the nodes as the plan lists them: each call is followed by its body.
+func (g *graph) listed() []*plan.Node {
+	var nodes []*plan.Node
+	for _, node := range g.sorted {
+		if nodes = append(nodes, node); g.calls[node] != nil {
+			nodes = append(nodes, g.calls[node].body.listed()...)
+		}
+	}
+	return nodes
+}
 
-// feeding returns the nodes for which test holds, and all that they read.
-func (g *graph) feeding(test func(*plan.Node) bool) map[*plan.Node]bool {
+// flat returns the nodes in dependency order, with each call replaced by its body and the stand-ins for its ports.
+func (g *graph) flat() []*plan.Node {
+	var nodes []*plan.Node
+	for _, node := range g.sorted {
+		if k := g.calls[node]; k != nil {
+			nodes = append(nodes, slices.Concat(k.inlets, k.body.flat(), k.outlets)...)
+		} else {
+			nodes = append(nodes, node)
+		}
+	}
+	return nodes
+}
+
+// feeding returns those of a flat list of nodes for which test holds, and all that they read.
+func (c *compiler) feeding(nodes []*plan.Node, test func(*plan.Node) bool) map[*plan.Node]bool {
 	found := map[*plan.Node]bool{}
-	for _, node := range slices.Backward(g.sorted) {
+	for _, node := range slices.Backward(nodes) {
 		if found[node] = found[node] || test(node); found[node] {
-			for _, other := range g.reads[node] {
+			for _, other := range c.feeds[node] {
 				found[other] = true
 			}
 		}

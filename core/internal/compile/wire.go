@@ -10,19 +10,19 @@ import (
 	"github.com/clinker-go/clinker/schema/strictyaml"
 )
 
-// bindAll plans the nodes of a file. Those of the init phase go first, since any other may wait for them.
+// bindAll plans the nodes of the pipeline and of all bodies. Those of the init phase go first, since any other may wait for them.
 func (c *compiler) bindAll(g *graph) {
 	c.link(g)
-	c.sort(g)
-	early := g.feeding(bind.IsInit)
-	late := g.feeding(func(node *plan.Node) bool { return !early[node] })
+	nodes := g.flat()
+	early := c.feeding(nodes, bind.IsInit)
+	late := c.feeding(nodes, func(node *plan.Node) bool { return !early[node] })
 	for _, phase := range []plan.Phase{plan.Init, plan.Main} {
-		for _, node := range g.sorted {
+		for _, node := range nodes {
 			if early[node] != (phase == plan.Init) {
 				continue
 			}
 			from := len(c.Plan.Steps)
-			c.bindNode(g, node)
+			c.bindNode(node)
 			for _, step := range c.Plan.Steps[from:] {
 				if step.Phase == plan.Main {
 					step.Phase = phase
@@ -35,14 +35,24 @@ func (c *compiler) bindAll(g *graph) {
 	}
 }
 
-func (c *compiler) bindNode(g *graph, node *plan.Node) {
-	if c.failed[node] = c.failed[node] || slices.ContainsFunc(g.reads[node], func(other *plan.Node) bool { return c.failed[other] }); c.failed[node] {
+// refused reports whether a node, or a call around it, has failed.
+func (c *compiler) refused(node *plan.Node) bool {
+	return node != nil && (c.failed[node] || c.refused(node.Call))
+}
+
+func (c *compiler) bindNode(node *plan.Node) {
+	if c.refused(node) || slices.ContainsFunc(c.feeds[node], c.refused) {
+		c.failed[node] = true
 		return
 	}
-	delete(c.failed, node)
+	if p := c.ports[node]; p != nil {
+		c.bindPort(node, p)
+		return
+	}
+	g := c.graphs[node]
 	b := c.builder(g, node)
 	for i, ref := range node.Config.Refs {
-		node.Inputs = append(node.Inputs, portOf(b, g.reads[node][i], ref))
+		node.Inputs = append(node.Inputs, portOf(b, c.feeds[node][i], ref))
 	}
 	if other := g.scope.Nodes[windowSource(node).String()]; other != nil && !b.Failed() && !node.Ancestors()[other] {
 		node.Inputs = append(node.Inputs, other.Outputs[0])
@@ -57,6 +67,10 @@ func (c *compiler) bindNode(g *graph, node *plan.Node) {
 	if b.Failed() {
 		c.failed[node] = true
 	}
+	// The rows of a body's own Source come through no port.
+	for _, port := range node.Outputs {
+		port.Folds = port.Folds || node.Call != nil
+	}
 }
 
 // portOf returns the port that a reference to another node means.
@@ -66,8 +80,15 @@ func portOf(b *bind.Builder, other *plan.Node, ref config.Ref) *plan.Port {
 			Helpf("read that transform's own input instead, or make this node a transform of `phase: init`")
 	}
 	_, name, dotted := strings.Cut(ref.String(), ".")
+	if other.Config.Type == portType && (len(other.Config.Refs) > 0 || !dotted) {
+		// A reference to a call has been resolved to one of its output ports already.
+		return other.Outputs[0]
+	}
 	if !dotted && other.Config.Type == "route" {
 		name = b.Node.Config.Name.String()
+	}
+	if name == mainPort && b.Node.Config.Type == portType && other.Outputs[0].Name == "" {
+		return other.Outputs[0]
 	}
 	var names []string
 	for _, port := range other.Outputs {
@@ -76,9 +97,13 @@ func portOf(b *bind.Builder, other *plan.Node, ref config.Ref) *plan.Port {
 		}
 		names = append(names, strings.TrimSuffix(other.Config.Name.String()+"."+port.Name, "."))
 	}
-	problem := b.Errorf("E004", ref.Span(), "the input %q names a port that %q does not have", ref, other.Name)
+	code := "E004"
+	if b.Node.Call != nil {
+		code = "E102"
+	}
+	problem := b.Errorf(code, ref.Span(), "%s %q names a port that %q does not have", role(b.Node), ref, other.Name)
 	if problem.Help = strictyaml.Choices(ref.String(), names); !dotted {
-		problem.Message = "the input `" + ref.String() + "` is a route, so it needs a port"
+		problem.Message = role(b.Node) + " `" + ref.String() + "` is a route, so it needs a port"
 	}
 	return nil
 }

@@ -72,4 +72,6 @@ func (c *Composition) lengthen(d *strictyaml.Decoder) {
 }
 
 // implied returns a name that the file does not spell, and that so has no place.
-func implied(name string) Text { return Text{Node: &strictyaml.Node{Kind: strictyaml.Scalar, Text: name}} }
+func implied(name string) Text {
+	return Text{Node: &strictyaml.Node{Kind: strictyaml.Scalar, Text: name}}
+}

@@ -24,10 +24,13 @@ func (v *Var) DecodeYAML(d *strictyaml.Decoder, n *strictyaml.Node) {
 	} else {
 		d.Fields(n, v)
 	}
-	v.resolve(d, d.Subject())
+	v.resolve(d, n, d.Subject())
 }
 
-func (v *Var) resolve(d *strictyaml.Decoder, subject string) {
+func (v *Var) resolve(d *strictyaml.Decoder, n *strictyaml.Node, subject string) {
+	if key := n.Key("default"); key != nil && v.Written == nil {
+		d.Errorf(key, "the default of the variable %s is null", subject).Helpf("give it a value; without the key, the variable starts as null")
+	}
 	var known bool
 	if v.Type, known = record.ParseType(v.TypeName); known && v.Written != nil {
 		var err error
@@ -73,5 +76,5 @@ type Declaration struct {
 // DecodeYAML implements [strictyaml.Custom].
 func (v *Declaration) DecodeYAML(d *strictyaml.Decoder, n *strictyaml.Node) {
 	d.Fields(n, v)
-	v.resolve(d, "`"+v.Name.String()+"`")
+	v.resolve(d, n, "`"+v.Name.String()+"`")
 }

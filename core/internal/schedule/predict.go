@@ -13,7 +13,7 @@ func predict(p *plan.Plan) {
 	}
 	for _, node := range p.Nodes {
 		for _, port := range node.Inputs {
-			node.Predicted.Peak += port.Step.Node.Predicted.Peak
+			node.Predicted.Peak += port.Producer().Predicted.Peak
 		}
 		if slices.ContainsFunc(node.Steps, func(s *plan.Step) bool { return s.Spills }) {
 			node.Predicted.Freed = node.Predicted.Peak
@@ -23,7 +23,7 @@ func predict(p *plan.Plan) {
 	for _, node := range slices.Backward(p.Nodes) {
 		// What a node with several inputs frees belongs to no one chain, and would only make them all tie.
 		if len(node.Inputs) == 1 {
-			feeder := &node.Inputs[0].Step.Node.Predicted
+			feeder := &node.Inputs[0].Producer().Predicted
 			feeder.SubtreeReclaim = max(feeder.SubtreeReclaim, node.Predicted.SubtreeReclaim)
 		}
 	}

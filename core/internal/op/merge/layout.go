@@ -14,19 +14,20 @@ import (
 func check(b *bind.Builder) {
 	refs, inputs := b.Node.Config.Refs, b.Node.Inputs
 	sorted := func(in *plan.Port, role plan.Role) []string { return slices.Sorted(slices.Values(in.Names(role))) }
-	widened, closed := -1, -1
+	widened, closed, model := -1, -1, firstFed(inputs)
 	for i, in := range inputs {
 		at := refs[i].Span()
-		switch first := inputs[0]; {
+		switch first := inputs[model]; {
 		case slices.Index(inputs, in) < i:
 			b.Errorf("E000", at, "the merge lists %q twice", refs[i]).Helpf("remove one of the two")
+		case in.Vacant():
 		case !slices.Equal(sorted(in, plan.Data), sorted(first, plan.Data)):
 			b.Errorf("E314", at, "the inputs of the merge have different columns: %q has [%s], but %q has [%s]",
-				refs[0], strings.Join(first.Names(plan.Data), ", "), refs[i], strings.Join(in.Names(plan.Data), ", ")).
+				refs[model], strings.Join(first.Names(plan.Data), ", "), refs[i], strings.Join(in.Names(plan.Data), ", ")).
 				Helpf("emit the missing columns in a transform before the merge, as null if need be")
 		case !slices.Equal(sorted(in, plan.Key), sorted(first, plan.Key)):
 			b.Errorf("E315", at, "the inputs of the merge %q have different correlation keys: %q has [%s], but %q has [%s]", b.Node.Name,
-				refs[0], strings.Join(first.Names(plan.Key), ", "), refs[i], strings.Join(in.Names(plan.Key), ", ")).
+				refs[model], strings.Join(first.Names(plan.Key), ", "), refs[i], strings.Join(in.Names(plan.Key), ", ")).
 				Helpf("give their sources the same correlation_key")
 		}
 		switch in.Widening {
@@ -42,12 +43,22 @@ func check(b *bind.Builder) {
 	}
 }
 
+// firstFed returns the index of the first input that can have rows. A port that a call leaves unbound has none, so it
+// has no say in the layout.
+func firstFed(inputs []*plan.Port) int {
+	return max(slices.IndexFunc(inputs, func(in *plan.Port) bool { return !in.Vacant() }), 0)
+}
+
 // unite returns the layout of the merged rows.
 func unite(b *bind.Builder, concat bool) plan.Layout {
 	inputs := b.Node.Inputs
-	l, _ := inputs[0].Compact()
+	model := firstFed(inputs)
+	l, _ := inputs[model].Compact()
 	l.Emitted, l.Mixed = nil, l.Mixed || !concat && len(inputs) > 1
-	for _, in := range inputs[1:] {
+	for _, in := range inputs[model+1:] {
+		if in.Vacant() {
+			continue
+		}
 		for _, c := range in.Columns {
 			i := l.Index(c.Role, c.Name)
 			if i < 0 {

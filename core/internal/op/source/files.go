@@ -47,15 +47,13 @@ func isStdin(f discover.File) bool { return f.Path == discover.Stdin }
 
 // resolveInBody fills in a path that a composition's caller supplies. It reports false if there is none.
 func (r *read) resolveInBody(b *bind.Builder, spec *discover.Spec, place *discover.Place) bool {
-	var path string
+	var given bind.Constant
 	var declared bool
 	if name, ok := strings.CutPrefix(*spec.Path, "$resources."); ok {
-		path, declared = b.Scope.Resources[name]
+		given, declared = b.Scope.Resources[name]
 	} else if name, ok := strings.CutPrefix(*spec.Path, "$config."); ok {
-		var c bind.Constant
-		c, declared = b.Scope.Constants[name]
-		path = c.Value.String()
-		place.Dir = b.Scope.Outer.Dir
+		given, declared = b.Scope.Constants[name]
+		place.Fallback = cmp.Or(place.Fallback, b.Scope.Outer.Dir, ".")
 	} else {
 		return true
 	}
@@ -63,6 +61,7 @@ func (r *read) resolveInBody(b *bind.Builder, spec *discover.Spec, place *discov
 		b.Errorf("E103", r.cfg.At("path"), "%s is not in the composition's signature", *spec.Path).
 			Helpf("declare it in resources_schema or config_schema")
 	}
-	spec.Path = &path
-	return path != ""
+	path := given.Value.String()
+	spec.Path, place.Dir = &path, given.Dir
+	return !given.Value.IsNull()
 }
