@@ -36,7 +36,8 @@ func decodeMishap(src []byte, arrival uint64) *mishap {
 
 // failure returns the mishap's failure, complete with its row.
 func (s *Store) failure(m *mishap) *flow.Failure {
-	m.Node, m.Layout, m.Row = s.step.Node, &s.failed, make([]record.Value, s.failed.Width)
+	in := s.step.Inputs[0].Port
+	m.Node, m.Layout, m.Row, m.Partial = s.step.Node, &in.Layout, make([]record.Value, in.Width), true
 	rowcodec.DecodeRow(m.letter, m.Row, s.letter, nil)
 	return &m.Failure
 }

@@ -49,9 +49,6 @@ type Store struct {
 	byGroup, bySeen *rows.Sorter
 	// carried are the slots that leave on some port, and letter those of the input that a dead letter reads.
 	carried, letter []int
-	// failed describes a row that has only the slots of letter. It is a copy of the input's layout, since a Source's own
-	// would tell the dead letters that the row has all its cells.
-	failed plan.Layout
 
 	mu       sync.Mutex
 	earliest *mishap // of those that wait under fail_fast
@@ -61,7 +58,7 @@ type Store struct {
 func NewStore(run *flow.Run, step *plan.Step, scheme *Scheme, options Options) *Store {
 	s := &Store{
 		Options: options, scheme: scheme, run: run, step: step, keys: bind.SlotsOf(scheme.Keys), letter: []int{plan.OriginSlot},
-		failed: step.Inputs[0].Port.Layout, byGroup: rows.NewSorter(run, step, step.Priority), bySeen: rows.NewSorter(run, step, step.Priority),
+		byGroup: rows.NewSorter(run, step, step.Priority), bySeen: rows.NewSorter(run, step, step.Priority),
 	}
 	for _, port := range step.Outputs {
 		s.carried = append(s.carried, port.Live()...)

@@ -66,7 +66,7 @@ func Bind(b *bind.Builder) {
 	// The header runs on a row of the output's layout, which has a slot for the sections that it is to see.
 	e.sections = e.lineage(plan.Sections, record.TypeMap)
 	incoming := e.out
-	incoming.Documents = body.Documents
+	incoming.Documents = []plan.Documents{{Catalog: incomingCatalog{e.catalog}}}
 	headerEnv, footerEnv := b.NewEnv(&incoming), b.NewEnv(&body.Layout)
 	e.headers = e.bindSections("header", cfg.Header, func(key string, text config.Text) *cxl.Expr { return e.bindHeader(headerEnv, key, text) })
 	e.footers = e.bindSections("footer", cfg.Footer, func(key string, text config.Text) *cxl.Expr { return e.bindFooter(footerEnv, key, text) })

@@ -39,7 +39,7 @@ func find(sections []section, name string) *section {
 type catalog struct {
 	upstream         []plan.Catalog
 	headers, footers []section
-	// wanted has the fields of incoming sections that later nodes use, and written the sections that Outputs name.
+	// wanted has the fields of incoming sections that the header or later nodes use, and written the sections that Outputs name.
 	wanted  map[string][]string
 	written map[string]bool
 }
@@ -78,6 +78,13 @@ func (c *catalog) Field(name, field string) *diag.Diagnostic {
 	problem := diag.Errorf("E341", diag.Span{}, "an envelope node upstream replaces the section %q, and gives it no field %q", name, field)
 	problem.Help = strictyaml.Choices(field, known)
 	return problem
+}
+
+// incomingCatalog is what the node's own header sees: the sections as they arrive.
+type incomingCatalog struct{ *catalog }
+
+func (c incomingCatalog) Field(name, field string) *diag.Diagnostic {
+	return c.incomingField(name, field)
 }
 
 func (c *catalog) incomingField(name, field string) *diag.Diagnostic {
