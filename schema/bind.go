@@ -71,7 +71,7 @@ func (b *binder) bindFields(fields []*field, recordType string) {
 	}
 	for i, f := range fields {
 		if at := columns[i]; at >= 0 && b.sharesInput(at) {
-			f.errorf(b.d, "path", "another column is read from %q too", b.Columns[at].Input).Helpf("read it once, and copy it in a Transform")
+			f.errorf(b.d, "path", "another column is read from %q too", b.Columns[at].Input).helpf("read it once, and copy it in a Transform")
 			return
 		}
 	}
@@ -107,7 +107,7 @@ func (b *binder) add(f *field, r rule, recordType string) {
 	if r.recordType = recordType; recordType != "" {
 		if b.rules.typeSlot = b.column(multirecord.TypeColumn); b.rules.typeSlot < 0 {
 			f.errorf(b.d, "name", "its rules hold for the record type %q, but the Source has no column %s to tell those rows by",
-				recordType, multirecord.TypeColumn).Helpf("add {name: %s, type: string} to `schema`", multirecord.TypeColumn)
+				recordType, multirecord.TypeColumn).helpf("add {name: %s, type: string} to `schema`", multirecord.TypeColumn)
 			return
 		}
 		b.Columns[b.rules.typeSlot].Checked = true
@@ -146,7 +146,7 @@ func (b *binder) newRule(f *field, c Column) (rule, bool) {
 		if r.fallback, err = f.value(f.Default, valueType); err != nil {
 			f.errorf(b.d, "default", "the `default` does not fit the column: %v", err)
 		} else if r.allowed != nil && !isEmpty(r.fallback) && !r.allowed.has(r.fallback) {
-			f.errorf(b.d, "default", "the `default` %s is not in `enum`", r.fallback).Helpf("add it there, or choose one of: %s", r.allowed)
+			f.errorf(b.d, "default", "the `default` %s is not in `enum`", r.fallback).helpf("add it there, or choose one of: %s", r.allowed)
 		}
 	}
 	return r, r.required || r.trim || r.allowed != nil || f.Default != nil || r.precision > 0 || r.scale >= 0
@@ -179,9 +179,9 @@ func (f *field) value(n *strictyaml.Node, t record.Type) (record.Value, error) {
 
 func (b *binder) warnOfNoColumn(f *field) {
 	if f.isRequired() || f.Default != nil || f.Enum != nil || !b.laidOut && (f.Alias != "" || f.Path != "") {
-		b.d.Problems = append(b.d.Problems, diag.Warnf("", f.at("name"),
-			"field %q has rules, but is not a column of the Source, so they are not applied", f.Name).
-			Helpf("add %q to `schema`", f.column))
+		report(b.d, diag.Warnf("", f.at("name"),
+			"field %q has rules, but is not a column of the Source, so they are not applied", f.Name)).
+			helpf("add %q to `schema`", f.column)
 	}
 }
 
@@ -189,9 +189,9 @@ func (b *binder) warnOfNoColumn(f *field) {
 func (b *binder) warnOfPadding(fields []*field) {
 	for _, f := range fields {
 		if f.Has("pad") {
-			b.d.Problems = append(b.d.Problems, diag.Warnf("", f.at("pad"),
-				"field %q: `pad` applies to fixed-width and multi-record files, so this %s Source keeps the padding", f.Name, b.sourceType).
-				Helpf("strip it in a Transform"))
+			report(b.d, diag.Warnf("", f.at("pad"),
+				"field %q: `pad` applies to fixed-width and multi-record files, so this %s Source keeps the padding", f.Name, b.sourceType)).
+				helpf("strip it in a Transform")
 		}
 	}
 }

@@ -2,6 +2,7 @@ package schema
 
 import (
 	"cmp"
+	"fmt"
 	"slices"
 
 	"github.com/clinker-go/clinker/cxl/diag"
@@ -71,15 +72,15 @@ func decodeDocument(d *strictyaml.Decoder, n *strictyaml.Node, path string) *doc
 	}
 	switch multi := doc.Has("records"); {
 	case multi && doc.Has("fields"):
-		errorf(d, doc.At("records"), "a schema has `fields` or `records`, but not both").Helpf("move the fields into a record type")
+		errorf(d, doc.At("records"), "a schema has `fields` or `records`, but not both").helpf("move the fields into a record type")
 	case !multi && len(doc.Fields) == 0:
-		errorf(d, doc.At("fields"), "the schema has no fields").Helpf("list them under `fields:`, or record types under `records:`")
+		errorf(d, doc.At("fields"), "the schema has no fields").helpf("list them under `fields:`, or record types under `records:`")
 	case multi && doc.Discriminator == nil:
 		errorf(d, doc.At("records"), "`records` needs a `discriminator`, which says where each line's tag is").
-			Helpf("add `discriminator: {start: 0, width: 1}` for fixed-width, or `discriminator: {field: NAME}` for CSV")
+			helpf("add `discriminator: {start: 0, width: 1}` for fixed-width, or `discriminator: {field: NAME}` for CSV")
 	case !multi && (doc.Has("discriminator") || doc.Has("structure")):
 		errorf(d, cmp.Or(n.Key("discriminator"), n.Key("structure")).Span(), "`discriminator` and `structure` need `records`").
-			Helpf("remove the key, or list record types under `records:` in place of `fields:`")
+			helpf("remove the key, or list record types under `records:` in place of `fields:`")
 	}
 	for _, def := range doc.Defs {
 		if def.Value != nil {
@@ -127,16 +128,28 @@ func (doc *document) checkFormat(d *strictyaml.Decoder, nodeType string) {
 		switch {
 		case !given.Given():
 		case !slices.Contains(formats, given.Text):
-			d.Errorf(given.Node, "`format` cannot be %q", given.Text).Help = strictyaml.Choices(given.Text, formats)
+			errorf(d, given.Span(), "`format` cannot be %q", given.Text).choose(given.Text, formats)
 		case cmp.Or(formatFamily[given.Text], given.Text) != nodeType:
-			d.Errorf(given.Node, "the schema is for the format %s, but the node's type is %s", given.Text, nodeType).
-				Helpf("correct one of them, or remove `format` to use the schema with any format")
+			errorf(d, given.Span(), "the schema is for the format %s, but the node's type is %s", given.Text, nodeType).
+				helpf("correct one of them, or remove `format` to use the schema with any format")
 		}
 	}
 }
 
-func errorf(d *strictyaml.Decoder, at diag.Span, format string, args ...any) *diag.Diagnostic {
-	problem := diag.Errorf(code, at, format, args...)
+func errorf(d *strictyaml.Decoder, at diag.Span, format string, args ...any) reported {
+	return report(d, diag.Errorf(code, at, format, args...))
+}
+
+// reported is a diagnostic that is in the list already, and may still be given help.
+type reported struct{ diagnostic *diag.Diagnostic }
+
+func report(d *strictyaml.Decoder, problem *diag.Diagnostic) reported {
 	d.Problems = append(d.Problems, problem)
-	return problem
+	return reported{problem}
+}
+
+func (r reported) helpf(format string, args ...any) { r.diagnostic.Help = fmt.Sprintf(format, args...) }
+
+func (r reported) choose(word string, allowed []string) {
+	r.diagnostic.Help = strictyaml.Choices(word, allowed)
 }

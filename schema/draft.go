@@ -71,7 +71,7 @@ func (f *draft) overlay(top *draft) {
 func (f *draft) refuseOverrideKeys(d *strictyaml.Decoder) {
 	for _, key := range []string{"drop", "record"} {
 		if f.get(key) != nil {
-			d.Errorf(f.written.Key(key), "field %q: `%s` is allowed only in an entry of schema_overrides", f.name(), key).Helpf("remove it")
+			errorf(d, f.written.Key(key).Span(), "field %q: `%s` is allowed only in an entry of schema_overrides", f.name(), key).helpf("remove it")
 		}
 	}
 	for _, child := range f.children {
@@ -81,8 +81,8 @@ func (f *draft) refuseOverrideKeys(d *strictyaml.Decoder) {
 
 func (f *draft) refuseInherits(d *strictyaml.Decoder, template string) {
 	if parent := f.get("inherits"); parent != nil {
-		d.Errorf(parent, "the template %q inherits from %q, but only fields can inherit", template, parent.Text).
-			Helpf("copy the keys of %q into it", parent.Text)
+		errorf(d, parent.Span(), "the template %q inherits from %q, but only fields can inherit", template, parent.Text).
+			helpf("copy the keys of %q into it", parent.Text)
 	}
 	for _, child := range f.children {
 		child.refuseInherits(d, template)
@@ -111,9 +111,9 @@ func (doc *document) inherit(d *strictyaml.Decoder, f *draft) {
 		}
 		return
 	}
-	problem := d.Errorf(name, "field %q inherits from %q, which is not a template in `defs`", f.name(), name.Text)
-	if problem.Help = strictyaml.Choices(name.Text, known); len(known) == 0 {
-		problem.Helpf("define it under `defs:`")
+	problem := errorf(d, name.Span(), "field %q inherits from %q, which is not a template in `defs`", f.name(), name.Text)
+	if problem.choose(name.Text, known); len(known) == 0 {
+		problem.helpf("define it under `defs:`")
 	}
 }
 
@@ -126,7 +126,7 @@ func (doc *document) override(d *strictyaml.Decoder, n *strictyaml.Node) {
 	}
 	for _, entry := range entries {
 		if entry.name() == "" {
-			d.Errorf(entry.written, "an entry of schema_overrides has no `name`").Helpf("name the field to change, add or drop")
+			errorf(d, entry.written.Span(), "an entry of schema_overrides has no `name`").helpf("name the field to change, add or drop")
 		} else if list := doc.target(d, entry); list != nil {
 			doc.inherit(d, entry)
 			applyOverride(d, list, entry)
@@ -153,13 +153,13 @@ func (doc *document) target(d *strictyaml.Decoder, entry *draft) *[]*draft {
 	}
 	switch {
 	case id != nil:
-		d.Errorf(id, "the override of %q is for the record type %q, which the schema lacks", entry.name(), id.Text).
-			Help = strictyaml.Choices(id.Text, ids)
+		errorf(d, id.Span(), "the override of %q is for the record type %q, which the schema lacks", entry.name(), id.Text).
+			choose(id.Text, ids)
 	case len(having) == 1:
 		return having[0]
 	default:
-		d.Errorf(entry.get("name"), "the override of %q does not say which record type it is for", entry.name()).
-			Helpf("add `record:` with one of: %s", strings.Join(ids, ", "))
+		errorf(d, entry.get("name").Span(), "the override of %q does not say which record type it is for", entry.name()).
+			helpf("add `record:` with one of: %s", strings.Join(ids, ", "))
 	}
 	return nil
 }
@@ -191,7 +191,7 @@ func applyOverride(d *strictyaml.Decoder, list *[]*draft, entry *draft) {
 		for _, f := range *list {
 			names = append(names, f.name())
 		}
-		d.Errorf(name, "the override drops the field %q, which the schema lacks", name.Text).Help = strictyaml.Choices(name.Text, names)
+		errorf(d, name.Span(), "the override drops the field %q, which the schema lacks", name.Text).choose(name.Text, names)
 	case drop:
 		*list = slices.Delete(*list, i, i+1)
 	case i < 0:

@@ -79,7 +79,7 @@ func (f *field) at(key string) diag.Span {
 	return f.At("name")
 }
 
-func (f *field) errorf(d *strictyaml.Decoder, key, format string, args ...any) *diag.Diagnostic {
+func (f *field) errorf(d *strictyaml.Decoder, key, format string, args ...any) reported {
 	return errorf(d, f.at(key), "field %q: %s", f.Name, fmt.Sprintf(format, args...))
 }
 
@@ -91,9 +91,9 @@ func finishFields(d *strictyaml.Decoder, drafts []*draft) []*field {
 	names, columns := map[string]bool{}, map[string]bool{}
 	for _, f := range fields {
 		if names[f.Name] {
-			f.errorf(d, "name", "the name is used twice").Helpf("rename or remove one")
+			f.errorf(d, "name", "the name is used twice").helpf("rename or remove one")
 		} else if columns[f.column] {
-			f.errorf(d, "alias", "two fields would be the column %q", f.column).Helpf("give one of them another alias")
+			f.errorf(d, "alias", "two fields would be the column %q", f.column).helpf("give one of them another alias")
 		}
 		names[f.Name], columns[f.column] = true, true
 	}
@@ -104,7 +104,7 @@ func flatten(d *strictyaml.Decoder, drafts []*draft, parent *field) (fields []*f
 	for _, draft := range drafts {
 		f := &field{fieldKeys: fieldKeys{Trim: true, Coerce: true, Nullable: true}}
 		if d.Fields(draft.merged(), &f.fieldKeys); f.Name == "" {
-			d.Errorf(draft.written, "a field has no `name`").Helpf("add `name:` here")
+			errorf(d, draft.written.Span(), "a field has no `name`").helpf("add `name:` here")
 			continue
 		}
 		if f.column = cmp.Or(f.Alias, f.Name); parent != nil {
@@ -128,13 +128,13 @@ func flatten(d *strictyaml.Decoder, drafts []*draft, parent *field) (fields []*f
 
 func (f *field) checkParent(d *strictyaml.Decoder) {
 	if f.Type != "" && f.Type != "object" {
-		f.errorf(d, "type", "only an object can have `fields`, and this is of type %s", f.Type).Helpf("write `type: object`, or remove `fields`")
+		f.errorf(d, "type", "only an object can have `fields`, and this is of type %s", f.Type).helpf("write `type: object`, or remove `fields`")
 	}
 	for _, e := range f.YAML.Entries {
 		switch key := e.Key.Text; key {
 		case "name", "description", "_notes", "type", "inherits", "alias", "path", "required", "nullable":
 		default:
-			f.errorf(d, key, "`%s` does not apply to an object, whose children are the columns", key).Helpf("move it to a child")
+			f.errorf(d, key, "`%s` does not apply to an object, whose children are the columns", key).helpf("move it to a child")
 		}
 	}
 }
@@ -142,9 +142,9 @@ func (f *field) checkParent(d *strictyaml.Decoder) {
 func (f *field) check(d *strictyaml.Decoder) {
 	switch {
 	case f.Has("width") && f.Has("end"):
-		f.errorf(d, "end", "it has both `width` and `end`").Helpf("keep one of them")
+		f.errorf(d, "end", "it has both `width` and `end`").helpf("keep one of them")
 	case f.Start < 0:
-		f.errorf(d, "start", "`start` is negative").Helpf("positions count from 0")
+		f.errorf(d, "start", "`start` is negative").helpf("positions count from 0")
 	case f.Has("width") && f.Width < 1:
 		f.errorf(d, "width", "`width` must be at least 1")
 	case f.Has("precision") && f.Precision < 1:
@@ -152,9 +152,9 @@ func (f *field) check(d *strictyaml.Decoder) {
 	case f.Scale != nil && (*f.Scale < 0 || f.Has("precision") && *f.Scale > f.Precision):
 		f.errorf(d, "scale", "`scale` counts decimals, so it cannot be negative or more than `precision`")
 	case f.Has("pad") && f.Pad == "":
-		f.errorf(d, "pad", "`pad` is empty").Helpf("give a character, or remove the key for a space")
+		f.errorf(d, "pad", "`pad` is empty").helpf("give a character, or remove the key for a space")
 	case f.Has("enum") && len(f.Enum) == 0:
-		f.errorf(d, "enum", "`enum` is empty, so no value would be allowed").Helpf("list the values, or remove the key")
+		f.errorf(d, "enum", "`enum` is empty, so no value would be allowed").helpf("list the values, or remove the key")
 	case f.Has("format"):
 		if _, err := datefmt.Compile(f.Format); err != nil {
 			f.errorf(d, "format", "bad `format`: %v", err)

@@ -16,7 +16,7 @@ import (
 func (l Loader) Output(n *strictyaml.Node) ([]fixedwidth.Field, diag.List) {
 	d := &strictyaml.Decoder{Code: code}
 	if n == nil {
-		d.Errorf(n, "a fixed_width Output needs `schema`").Helpf("list the fields and their widths under `schema: {fields: …}`")
+		errorf(d, n.Span(), "a fixed_width Output needs `schema`").helpf("list the fields and their widths under `schema: {fields: …}`")
 		return nil, d.Problems
 	}
 	doc := l.load(d, n)
@@ -24,7 +24,7 @@ func (l Loader) Output(n *strictyaml.Node) ([]fixedwidth.Field, diag.List) {
 		return nil, d.Problems
 	}
 	if doc.Has("records") {
-		errorf(d, doc.At("records"), "an Output cannot write a multi-record layout").Helpf("give it a schema with `fields`")
+		errorf(d, doc.At("records"), "an Output cannot write a multi-record layout").helpf("give it a schema with `fields`")
 		return nil, d.Problems
 	}
 	doc.finish(d)
@@ -71,11 +71,11 @@ func convert(d *strictyaml.Decoder, fields []*field, how placing) []fixedwidth.F
 		}
 		switch {
 		case how == reading && !f.Has("start"):
-			f.errorf(d, "start", "it has no `start`, which reading needs").Helpf("add `start: %d` if it follows the field before it", next)
+			f.errorf(d, "start", "it has no `start`, which reading needs").helpf("add `start: %d` if it follows the field before it", next)
 		case !f.Has("width") && !f.Has("end"):
-			f.errorf(d, "width", "it has neither `width` nor `end`").Helpf("add one of them")
+			f.errorf(d, "width", "it has neither `width` nor `end`").helpf("add one of them")
 		case f.Has("end") && f.End <= start:
-			f.errorf(d, "end", "`end` is %d, but the field starts at %d", f.End, start).Helpf("`end` is the position just behind the field")
+			f.errorf(d, "end", "`end` is %d, but the field starts at %d", f.End, start).helpf("`end` is the position just behind the field")
 		}
 		layout[i].Start, layout[i].Width, next = start, width, start+width
 	}
@@ -112,17 +112,17 @@ func (doc *document) multiLayout(d *strictyaml.Decoder, sourceType string) *mult
 	tag, how := doc.Discriminator, reading
 	switch {
 	case sourceType != "csv" && sourceType != "fixed_width":
-		errorf(d, doc.At("records"), "`records` is for csv and fixed_width Sources, and this one is %s", sourceType).Helpf("use `fields`")
+		errorf(d, doc.At("records"), "`records` is for csv and fixed_width Sources, and this one is %s", sourceType).helpf("use `fields`")
 		return nil
 	case sourceType == "csv" && (tag.Field == "" || tag.Has("start") || tag.Has("width")):
 		errorf(d, doc.At("discriminator"), "the discriminator of a CSV file takes `field`, and no position").
-			Helpf("write `discriminator: {field: NAME}`")
+			helpf("write `discriminator: {field: NAME}`")
 		return nil
 	case sourceType == "csv":
 		how = byOrder
 	case !tag.Has("start") || tag.Has("field") || tag.Has("width") && tag.Width < 1:
 		errorf(d, doc.At("discriminator"), "the discriminator of a fixed-width file takes `start`, a `width` of at least 1, and no `field`").
-			Helpf("write `discriminator: {start: 0, width: 1}`")
+			helpf("write `discriminator: {start: 0, width: 1}`")
 		return nil
 	}
 	layout := &multirecord.Layout{Discriminator: multirecord.Discriminator{Start: tag.Start, Width: tag.Width}}
@@ -161,7 +161,7 @@ func (doc *document) columnOf(name string, ids ...string) string {
 func refusePaths(d *strictyaml.Decoder, fields []*field, nodeType string) {
 	for _, f := range fields {
 		if f.Path != "" && nodeType != "json" && nodeType != "xml" {
-			f.errorf(d, "path", "`path` is for JSON and XML, and this node is %s", nodeType).Helpf("remove it; `alias` renames a column")
+			f.errorf(d, "path", "`path` is for JSON and XML, and this node is %s", nodeType).helpf("remove it; `alias` renames a column")
 		}
 	}
 }

@@ -35,7 +35,7 @@ func (l Loader) load(d *strictyaml.Decoder, n *strictyaml.Node) *document {
 		return decodeDocument(d, n, "")
 	}
 	if n.Kind != strictyaml.Scalar {
-		d.Errorf(n, "a schema is a file's path, a name, or a map, but this is %s", n.Kind).Helpf("put the list under `fields:`")
+		errorf(d, n.Span(), "a schema is a file's path, a name, or a map, but this is %s", n.Kind).helpf("put the list under `fields:`")
 		return nil
 	}
 	path := l.find(d, n)
@@ -44,7 +44,7 @@ func (l Loader) load(d *strictyaml.Decoder, n *strictyaml.Node) *document {
 	}
 	data, err := strictyaml.ReadFile(path)
 	if err != nil {
-		d.Errorf(n, "cannot read the schema file %s: %v", path, err)
+		errorf(d, n.Span(), "cannot read the schema file %s: %v", path, err)
 		return nil
 	}
 	parsed, problems := strictyaml.Parse(path, data, strictyaml.Options{Code: code})
@@ -52,8 +52,8 @@ func (l Loader) load(d *strictyaml.Decoder, n *strictyaml.Node) *document {
 		return nil
 	}
 	if parsed.Root.Kind != strictyaml.Mapping {
-		d.Errorf(n, "the schema file %s holds %s, where a map is expected", path, parsed.Root.Kind).
-			Helpf("start it with `fields:`, and list the fields below that")
+		errorf(d, n.Span(), "the schema file %s holds %s, where a map is expected", path, parsed.Root.Kind).
+			helpf("start it with `fields:`, and list the fields below that")
 		return nil
 	}
 	return decodeDocument(d, parsed.Root, path)
@@ -73,7 +73,7 @@ func (l Loader) find(d *strictyaml.Decoder, n *strictyaml.Node) string {
 		return l.discover(d, n)
 	}
 	if found < 0 {
-		d.Errorf(n, "the schema file %s does not exist", n.Text).Helpf("correct the path; it was sought as %s", strings.Join(tried, ", "))
+		errorf(d, n.Span(), "the schema file %s does not exist", n.Text).helpf("correct the path; it was sought as %s", strings.Join(tried, ", "))
 		return ""
 	}
 	return tried[found]
@@ -114,12 +114,13 @@ func (l Loader) discover(d *strictyaml.Decoder, n *strictyaml.Node) string {
 	case 1:
 		return byName[0]
 	case 0:
-		problem := d.Errorf(n, "no schema in %s is called %q", dir, n.Text)
-		if problem.Help, problem.Notes = strictyaml.Choices(n.Text, known), notes; len(known) == 0 {
-			problem.Helpf("add %s, or give a file's path", filepath.Join(dir, n.Text+".schema.yaml"))
+		problem := errorf(d, n.Span(), "no schema in %s is called %q", dir, n.Text)
+		problem.choose(n.Text, known)
+		if problem.diagnostic.Notes = notes; len(known) == 0 {
+			problem.helpf("add %s, or give a file's path", filepath.Join(dir, n.Text+".schema.yaml"))
 		}
 	default:
-		d.Errorf(n, "several schemas are called %q: %s", n.Text, strings.Join(byName, ", ")).Helpf("rename all but one, or give a path")
+		errorf(d, n.Span(), "several schemas are called %q: %s", n.Text, strings.Join(byName, ", ")).helpf("rename all but one, or give a path")
 	}
 	return ""
 }

@@ -74,7 +74,7 @@ func (l Loader) Source(s Source) (*Binding, diag.List) {
 		b.Layout = docs[last].fixedLayout(d)
 	case s.Type == "fixed_width":
 		errorf(d, s.At, "a fixed_width Source needs `format_schema`").
-			Helpf("give it a schema file's path, or `fields` with each one's start and width")
+			helpf("give it a schema file's path, or `fields` with each one's start and width")
 	}
 	for i, doc := range docs {
 		if d.Problems.HasErrors() {
@@ -113,8 +113,8 @@ func (l Loader) loadAll(d *strictyaml.Decoder, s Source) (docs []*document) {
 	if s.Overrides != nil && target != nil {
 		target.override(d, s.Overrides)
 	} else if s.Overrides != nil && (s.Overrides.Kind != strictyaml.List || len(s.Overrides.Items) > 0) {
-		d.Errorf(s.Overrides, "`schema_overrides` has no schema file to apply to").
-			Helpf("name a file in `format_schema` or `schema`, or make the change in the inline schema itself")
+		errorf(d, s.Overrides.Span(), "`schema_overrides` has no schema file to apply to").
+			helpf("name a file in `format_schema` or `schema`, or make the change in the inline schema itself")
 	}
 	if d.Problems.HasErrors() {
 		return nil

@@ -93,7 +93,7 @@ func (c *cutter) Next(chunk *format.Chunk) error {
 	}
 	chunk.Line, chunk.State = c.line, c.file
 	c.err = c.filler.Fill(chunk, c.file)
-	if fault, ok := errors.AsType[*format.InputError](c.err); ok && fault.Err == format.ErrRecordTooLong {
+	if fault, ok := errors.AsType[*format.InputError](c.err); ok && errors.Is(fault.Err, format.ErrRecordTooLong) {
 		fault.Reason += "; if the file has no line ends, set line_separator: none"
 	}
 	c.line += int64(c.file.Count(chunk.Data))

@@ -71,7 +71,7 @@ func (s *csvSyntax) open(r io.Reader, name string) (*source, error) {
 		return nil, &format.InputError{File: name, Reason: err.Error(), Err: err}
 	}
 	rest := bufio.NewReader(text)
-	if err := skipLines(rest, s.skipRows); err != nil && err != io.EOF {
+	if err := skipLines(rest, s.skipRows); err != nil && !textio.Ended(err) {
 		_ = text.Close() // it only frees memory
 		return nil, &format.InputError{File: name, Reason: err.Error(), Err: err}
 	}

@@ -82,7 +82,7 @@ func (c *cutter) readTop() error {
 	var sections []record.Entry
 	defer func() { c.header.Sections = c.inOrder(sections) }()
 	for titled := c.source.titled; ; {
-		if err := c.fill(&chunk); err == io.EOF {
+		if err := c.fill(&chunk); textio.Ended(err) {
 			return nil
 		} else if err != nil {
 			return err
@@ -163,7 +163,7 @@ func (c *cutter) Next(chunk *format.Chunk) error {
 	}
 	state := &chunkState{source: c.source, keys: c.keys.clone(), count: format.Count{Blank: c.blank}}
 	chunk.State, c.blank = state, 0
-	if c.err = c.fill(chunk); c.err == io.EOF {
+	if c.err = c.fill(chunk); textio.Ended(c.err) {
 		c.report(c.missingTrailer(), &state.count)
 		if state.count.Broken != nil {
 			return nil

@@ -1,6 +1,7 @@
 package xml
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
@@ -19,17 +20,30 @@ type walk struct {
 	filler *textio.Filler
 	// here is where the next chunk starts.
 	here position
+	// tried is the length of the data that was last split, and limit that of the longest record.
+	tried, limit int
 }
 
 func newWalk(text io.ReadCloser, name string, maxRecordBytes int) walk {
-	return walk{file: name, source: text, filler: textio.NewFiller(text, name, maxRecordBytes), here: position{1, 1}}
+	limit := cmp.Or(maxRecordBytes, format.DefaultMaxRecordBytes)
+	return walk{file: name, source: text, filler: textio.NewFiller(text, name, limit), here: position{1, 1}, limit: limit}
+}
+
+// tooSoon reports whether a split should wait for more data. A token that is cut short is read again from its start,
+// so a very long one is tried only as often as the data grows by half.
+func (w *walk) tooSoon(size, seen int, final bool) bool {
+	if seen > 1<<20 && size < w.tried+w.tried/2 && size <= w.limit && !final {
+		return true
+	}
+	w.tried = size
+	return false
 }
 
 // fill is [textio.Filler.Fill], but the end of a document that is not complete is an error.
 func (w *walk) fill(chunk *format.Chunk, s textio.Splitter) error {
 	chunk.Line = w.here.line
 	err := w.filler.Fill(chunk, s)
-	if err == io.EOF && w.finish() != "" {
+	if textio.Ended(err) && w.finish() != "" {
 		return &format.InputError{File: w.file, Line: w.here.line, Reason: w.finish()}
 	}
 	w.here = w.here.after(record.View(chunk.Data).Str())
@@ -90,7 +104,7 @@ func (c *cutter) Next(chunk *format.Chunk) error {
 }
 
 func (c *cutter) explain(err error) error {
-	if warn := c.input.shape.Warn; err == io.EOF && c.rooted && !c.found && warn != nil {
+	if warn := c.input.shape.Warn; textio.Ended(err) && c.rooted && !c.found && warn != nil {
 		warn(fmt.Sprintf("%s: no element matches the record_path %q, so the file has no records", c.file, c.input.records.text))
 	}
 	fault, ok := errors.AsType[*format.InputError](err)
@@ -102,13 +116,16 @@ func (c *cutter) explain(err error) error {
 		if cause := firstFault(c.partial, false); cause != errCutShort {
 			return c.here.place(cause, c.file, c.partial)
 		}
-		fault.Reason += "; set record_path to the element that repeats"
+		fault.Reason += "; set record_path to the element that repeats, or check for markup that is never closed"
 	}
 	return err
 }
 
 // Split implements [textio.Splitter].
 func (c *cutter) Split(data []byte, seen int, final bool) (int, error) {
+	if c.tooSoon(len(data), seen, final) {
+		return 0, nil
+	}
 	s := record.View(data).Str()
 	if seen == 0 {
 		c.search = search{}

@@ -9,6 +9,7 @@ import (
 
 	"github.com/clinker-go/clinker/format"
 	"github.com/clinker-go/clinker/format/internal/cell"
+	"github.com/clinker-go/clinker/format/internal/textio"
 	"github.com/clinker-go/clinker/record"
 )
 
@@ -74,7 +75,7 @@ func (d *decoder) next() ([]item, error) {
 func (d *decoder) Decode(b *record.Batch) error {
 	for !b.Full() {
 		items, err := d.next()
-		if err == io.EOF && len(d.data) > maxKeptBytes {
+		if textio.Ended(err) && len(d.data) > maxKeptBytes {
 			*d = decoder{input: d.input, parser: parser{input: d.input}}
 		}
 		if err != nil {

@@ -1,6 +1,7 @@
 package xml_test
 
 import (
+	"errors"
 	"fmt"
 	"io"
 	"log"
@@ -19,7 +20,7 @@ func Example() {
 	w := xml.NewWriter(os.Stdout, xml.WriteOptions{RootElement: "stock", RecordElement: "item"})
 	for {
 		rec, err := r.Read()
-		if err == io.EOF {
+		if errors.Is(err, io.EOF) {
 			break
 		} else if err != nil {
 			log.Fatal(err)

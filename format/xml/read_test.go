@@ -177,6 +177,15 @@ func TestOnlyARecordMustFitTheLimit(t *testing.T) {
 	assert.ErrorContains(t, read(t, "<s><b></oops>"+filler+"</s>", books, shape).Err, "</oops>")
 }
 
+func TestRecordsAfterAVeryLongTokenAreRead(t *testing.T) {
+	shape := chunktest.Shape()
+	shape.MaxRecordBytes = 2 << 20
+	in, err := xml.NewInput(shape, books)
+	require.NoError(t, err)
+	long := "<b><!--" + strings.Repeat("x", shape.MaxRecordBytes-100) + "--></b>"
+	assert.Equal(t, 1002, chunktest.Drain(t, in, "<s>"+long+strings.Repeat("<b>1</b>", 1000)+long+"</s>"))
+}
+
 func TestDeclarationIsReadThroughCompression(t *testing.T) {
 	var packed bytes.Buffer
 	z := gzip.NewWriter(&packed)

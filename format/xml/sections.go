@@ -6,6 +6,7 @@ import (
 	"unicode/utf8"
 
 	"github.com/clinker-go/clinker/format"
+	"github.com/clinker-go/clinker/format/internal/textio"
 	"github.com/clinker-go/clinker/record"
 )
 
@@ -55,7 +56,7 @@ func (in *input) ScanSections(r io.Reader, name string) (record.Value, error) {
 		scan.all = append(scan.all, &capture{section: &in.sections[i], values: make([][]record.Value, len(in.sections[i].fields))})
 	}
 	for chunk := (format.Chunk{Buffer: make([]byte, scanBufferBytes)}); scan.left > 0; {
-		if err := scan.fill(&chunk, scan); err == io.EOF {
+		if err := scan.fill(&chunk, scan); textio.Ended(err) {
 			break
 		} else if err != nil {
 			return record.Value{}, err
@@ -97,7 +98,10 @@ type openElement struct {
 }
 
 // Split implements textio.Splitter.
-func (s *sectionScan) Split(data []byte, _ int, final bool) (int, error) {
+func (s *sectionScan) Split(data []byte, seen int, final bool) (int, error) {
+	if s.tooSoon(len(data), seen, final) {
+		return 0, nil
+	}
 	text := record.View(data).Str()
 	for at := 0; at < len(text) && s.left > 0; {
 		end, err := s.next(text, at, final)

@@ -11,6 +11,7 @@ import (
 	"github.com/stretchr/testify/require"
 
 	"github.com/clinker-go/clinker/format"
+	"github.com/clinker-go/clinker/format/internal/textio"
 	"github.com/clinker-go/clinker/record"
 )
 
@@ -58,7 +59,7 @@ func Read(t testing.TB, in format.Input, shape format.Shape, text string, size i
 	decoders, batch := [...]format.Decoder{in.NewDecoder(), in.NewDecoder()}, record.NewBatch(width, 3)
 	for turn := 0; ; turn++ {
 		chunk := format.Chunk{Buffer: make([]byte, size)}
-		if err := cutter.Next(&chunk); err == io.EOF {
+		if err := cutter.Next(&chunk); textio.Ended(err) {
 			return result
 		} else if result.Err = err; err != nil {
 			return result
@@ -69,7 +70,7 @@ func Read(t testing.TB, in format.Input, shape format.Shape, text string, size i
 			require.NoError(t, result.Broken, "a second fault of structure")
 			result.Broken, result.BrokenAfter = count.Broken, before+count.BrokenAfter
 		}
-		for err = nil; err != io.EOF; {
+		for err = nil; !textio.Ended(err); {
 			batch.Reset()
 			err = decoder.Decode(batch)
 			for i := range batch.Len() {
@@ -77,7 +78,7 @@ func Read(t testing.TB, in format.Input, shape format.Shape, text string, size i
 			}
 			if _, bad := errors.AsType[*format.RecordError](err); bad {
 				result.Rows[len(result.Rows)-1] += " ! " + err.Error()
-			} else if err != nil && err != io.EOF {
+			} else if err != nil && !textio.Ended(err) {
 				result.Err = err
 				return result
 			}
@@ -126,7 +127,7 @@ func Drain(t testing.TB, in format.Input, text string) (rows int) {
 			batch.Reset()
 			err = decoder.Decode(batch)
 		}
-		if err != io.EOF {
+		if !textio.Ended(err) {
 			break
 		}
 	}
