@@ -3,6 +3,7 @@ package core
 import (
 	"errors"
 	"os"
+	"path/filepath"
 	"slices"
 	"time"
 
@@ -56,7 +57,7 @@ func (p *Pipeline) Plan(opts PlanOptions) (*Plan, error) {
 		if made.workspace, err = findWorkspace(p.config.Dir(), opts.BaseDir); err != nil {
 			return err
 		}
-		channel, problems := p.findChannel(made.workspace, opts.Channel)
+		channel, problems := p.findChannel(made.workspace, workDir, opts.Channel)
 		if problems.HasErrors() {
 			made.warnings = slices.Concat(p.problems, problems)
 			return nil
@@ -83,11 +84,16 @@ func (p *Pipeline) Plan(opts PlanOptions) (*Plan, error) {
 	return made, nil
 }
 
-func (p *Pipeline) findChannel(w *workspace.Workspace, pathOrName string) (*overlay.Channel, diag.List) {
+func (p *Pipeline) findChannel(w *workspace.Workspace, workDir, pathOrName string) (*overlay.Channel, diag.List) {
 	if pathOrName == "" {
 		return nil, nil
 	}
-	return overlay.Find(pathOrName, overlay.Options{Root: w.Root, ChannelsDir: w.ChannelsDir, Pipeline: p.config.Path, LookupEnv: p.lookupEnv})
+	// Messages spell a channel's path from this folder.
+	dir := w.ChannelsDir
+	if short, err := filepath.Rel(workDir, dir); err == nil && filepath.IsLocal(short) {
+		dir = short
+	}
+	return overlay.Find(pathOrName, overlay.Options{Root: w.Root, ChannelsDir: dir, Pipeline: p.config.Path, LookupEnv: p.lookupEnv})
 }
 
 func findWorkspace(pipelineDir, baseDir string) (*workspace.Workspace, error) {
