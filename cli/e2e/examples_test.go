@@ -39,12 +39,21 @@ func runExample(t *testing.T, source string) {
 
 	files, err := filepath.Glob(filepath.Join(dir, "*.yaml"))
 	require.NoError(t, err)
+	// A pipeline runs as it is, and then under each channel.
+	channels, err := filepath.Glob(filepath.Join(dir, "channels", "*.channel.yaml"))
+	require.NoError(t, err)
+	variants := [][]string{nil}
+	for _, channel := range channels {
+		variants = append(variants, []string{"--channel", channel})
+	}
 	exit := 0
 	for _, file := range files {
 		if pipelineKey.Match(readFile(t, file)) {
-			got := execute(t, dir, binary("clinker"), "run", filepath.Base(file))
-			require.Contains(t, []int{0, 2}, got.exit, "%s:\n%s", filepath.Base(file), got.said)
-			exit = max(exit, got.exit)
+			for _, flags := range variants {
+				got := execute(t, dir, binary("clinker"), append([]string{"run", filepath.Base(file)}, flags...)...)
+				require.Contains(t, []int{0, 2}, got.exit, "%s:\n%s", filepath.Base(file), got.said)
+				exit = max(exit, got.exit)
+			}
 		}
 	}
 
