@@ -15,6 +15,7 @@ import (
 // The exit codes that the command gives by itself. The others come from [core.ExitCode].
 const (
 	exitRefused     = 1
+	exitIO          = 4
 	exitInternal    = 70
 	exitInterrupted = 130
 	exitPipeClosed  = 141
@@ -55,7 +56,7 @@ func Main(args []string) (code int) {
 	for _, newCommand := range commands {
 		root.AddCommand(newCommand())
 	}
-	root.SetArgs(args)
+	root.SetArgs(attachPlanFormat(args))
 	cmd, err := root.ExecuteC()
 	if done, ok := errors.AsType[exit](err); ok || err == nil {
 		return int(done)

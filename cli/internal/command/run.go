@@ -16,6 +16,7 @@ type runCommand struct {
 	plan core.PlanOptions
 	run  core.RunOptions
 	env  *string
+	look inspection
 
 	level, format string
 	quiet         bool
@@ -32,6 +33,7 @@ func newRun() *cobra.Command {
 			"70 internal error; 130 interrupted; 141 standard output closed.",
 		Example: "  clinker run orders.yaml\n  clinker run orders.yaml --memory-limit 128M --threads 4",
 		Args:    oneArgument("PIPELINE"),
+		PreRunE: func(*cobra.Command, []string) error { return r.look.settle() },
 		RunE:    func(cmd *cobra.Command, args []string) error { return exit(r.execute(cmd.Context(), args[0])) },
 	}
 	f := cmd.Flags()
@@ -56,6 +58,7 @@ func newRun() *cobra.Command {
 	f.Var(oneOf(&r.level, console.Levels...), "log-level", "the least severe lines to log")
 	f.Var(oneOf(&r.format, "text", "json"), "log-format", "the form of log lines")
 	f.BoolVarP(&r.quiet, "quiet", "q", false, "print only warnings and errors")
+	r.look.addFlags(cmd)
 	return cmd
 }
 
@@ -77,6 +80,7 @@ func (r *runCommand) execute(ctx context.Context, path string) int {
 	if err != nil {
 		return r.fail(err)
 	}
+	r.plan.TolerateMissingInputs = r.look.explain != ""
 	plan, err := pipeline.Plan(r.plan)
 	if err != nil {
 		return r.fail(err)
@@ -85,6 +89,12 @@ func (r *runCommand) execute(ctx context.Context, path string) int {
 
 	limitHeap(plan.MemoryLimit())
 	r.run.Logger, r.run.OwnsProcess = r.console.Logger(), true
+	switch {
+	case r.look.explain != "":
+		return r.show(plan.Explain(r.look.explain, r.run))
+	case !r.look.runs():
+		return r.show(plan.DryRun(r.run))
+	}
 	report, err := plan.Run(ctx, r.run)
 	if err != nil {
 		return r.fail(err)

@@ -1,12 +1,15 @@
 package exec
 
 import (
-	"slices"
-
 	"github.com/clinker-go/clinker/core/internal/discover"
 	"github.com/clinker-go/clinker/core/internal/plan"
 	"github.com/clinker-go/clinker/core/internal/storage"
 )
+
+// Check makes the checks of the storage settings with which [Run] starts, and nothing more.
+func Check(p *plan.Plan, opts Options) error {
+	return (&execution{Options: opts, plan: p}).checkStorage()
+}
 
 // checkStorage refuses storage settings that cannot work, and warns if the run may spill more than there is room for.
 func (e *execution) checkStorage() error {
@@ -14,13 +17,7 @@ func (e *execution) checkStorage() error {
 	if err := e.storage.Validate(e.inputs()); err != nil {
 		return err
 	}
-	var estimate int64
-	for _, node := range e.plan.Nodes {
-		if slices.ContainsFunc(node.Steps, func(s *plan.Step) bool { return s.Spills }) {
-			estimate += node.Predicted.Peak
-		}
-	}
-	for _, w := range e.storage.Preflight(estimate) {
+	for _, w := range e.storage.Preflight(e.plan.SpillEstimate()) {
 		e.Logger.Warn(w.Code + ": " + w.Message + "; " + w.Help)
 	}
 	return nil
