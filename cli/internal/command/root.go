@@ -29,6 +29,7 @@ func (e exit) Error() string { return fmt.Sprintf("exit %d", int(e)) }
 // commands makes each subcommand.
 var commands = []func() *cobra.Command{
 	newRun,
+	newInit,
 	newExplain,
 	newStorage,
 }
