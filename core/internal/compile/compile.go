@@ -8,6 +8,7 @@ package compile
 import (
 	"cmp"
 	"path/filepath"
+	"slices"
 
 	"github.com/clinker-go/clinker/channel/overlay"
 	"github.com/clinker-go/clinker/core/internal/bind"
@@ -88,7 +89,8 @@ func Compile(cfg *config.Pipeline, opts Options) (*plan.Plan, diag.List) {
 	top := c.declare(cfg.Nodes, scope, nil)
 	c.overlayVariables(scope)
 	c.checkChannel()
-	p.MayRetract = p.Keyed()
+	p.Retracts = slices.ContainsFunc(p.Sources, (*plan.Source).ByDocument)
+	p.MayRetract = p.Keyed() || p.Retracts
 	c.bindAll(top)
 	p.Nodes = top.listed()
 	c.checkWhole()

@@ -15,6 +15,7 @@ import (
 func (c *compiler) finish() {
 	p := c.Plan
 	if p.Retracts {
+		noteReached(p)
 		retract.Prepare(p)
 	} else {
 		dropRetraction(p)
@@ -29,6 +30,16 @@ func (c *compiler) finish() {
 		keepForLetters(p)
 	}
 	markLive(p)
+}
+
+// noteReached has each Output and Aggregate note the records that it gets from files which may be rejected.
+func noteReached(p *plan.Plan) {
+	for _, node := range p.Nodes {
+		if kind := node.Config.Type; (kind == "output" || kind == "aggregate") && slices.ContainsFunc(node.Inputs[0].Sources, (*plan.Source).ByDocument) {
+			step := deadletter.ReachStep(node, node.Inputs[0])
+			p.Steps, node.Steps = slices.Insert(p.Steps, slices.Index(p.Steps, node.Steps[0]), step), append(node.Steps, step)
+		}
+	}
 }
 
 // dropRetraction removes what operators added in case the plan would retract.
@@ -51,7 +62,7 @@ func keepForLetters(p *plan.Plan) {
 		delayed := step.Ordered || step.Delays || step.Drains && len(step.Inputs) > 0
 		for _, in := range step.Inputs {
 			// A Source's own check, and an Output, fail a row while it is in hand.
-			prompt := step.Node.Config.Type == "source" || step.Node.Config.Type == "output" && step.Phase != plan.Commit && !late[in.Port]
+			prompt := step.Node.Config.Type == "source" || step.Node.Config.Type == "output" && step.Phase != plan.Commit && !step.Ordered && !late[in.Port]
 			if mayFail(p, step) && (delayed || late[in.Port]) && !prompt && !onlyAggregated(in.Port, step) {
 				for _, source := range in.Port.Sources {
 					kept[source] = true
@@ -64,7 +75,7 @@ func keepForLetters(p *plan.Plan) {
 		}
 	}
 	for _, source := range p.Sources {
-		if !kept[source] {
+		if !kept[source] && !source.ByDocument() {
 			continue
 		}
 		step := deadletter.KeepStep(source)

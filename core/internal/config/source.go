@@ -1,6 +1,9 @@
 package config
 
-import "github.com/clinker-go/clinker/schema/strictyaml"
+import (
+	"github.com/clinker-go/clinker/record"
+	"github.com/clinker-go/clinker/schema/strictyaml"
+)
 
 // Source is the config of a source node.
 type Source struct {
@@ -124,6 +127,15 @@ type Section struct {
 		Segment     Text `yaml:"segment"`
 	} `yaml:"extract,required"`
 	Fields strictyaml.Map[Type] `yaml:"fields"`
+}
+
+// ColumnsOf returns a section's fields.
+func ColumnsOf(fields strictyaml.Map[Type]) []record.Column {
+	var columns []record.Column
+	for _, field := range fields {
+		columns = append(columns, record.Column{Name: field.Key.String(), Type: field.Value.Type})
+	}
+	return columns
 }
 
 // Watermark says where a Source's records have their event time.

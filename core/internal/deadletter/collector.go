@@ -14,6 +14,7 @@ import (
 
 	"github.com/clinker-go/clinker/core/internal/extsort"
 	"github.com/clinker-go/clinker/core/internal/flow"
+	"github.com/clinker-go/clinker/core/internal/keyset"
 	"github.com/clinker-go/clinker/core/internal/memory"
 	"github.com/clinker-go/clinker/core/internal/plan"
 	"github.com/clinker-go/clinker/core/internal/rowcodec"
@@ -37,15 +38,20 @@ type Collector struct {
 	pending   *extsort.Sorter // entries by origin
 	raised    atomic.Int64    // entries that are sure to stay
 
+	// In a plan that can reject files, reached has the records that may need an entry, and made the entries of each pass.
+	reached []reached
+	made    *keyset.Set
+
 	mu     sync.Mutex
 	counts Counts
 }
 
 // sourceCells is where a Source's cells come from and go to.
 type sourceCells struct {
-	slots   []int
-	columns []int
-	kept    *rows.Queue
+	slots      []int
+	columns    []int
+	kept       *rows.Queue
+	byDocument bool
 }
 
 type worker struct {
@@ -53,6 +59,7 @@ type worker struct {
 	leader      []byte // the key of the last row that failed
 	leaderGroup []byte
 	followers   uint64
+	repeated    bool // the last row that failed had done so in an earlier pass
 	key, body   []byte
 }
 
@@ -75,6 +82,11 @@ func New(run *flow.Run, threshold int64) *Collector {
 		counts: Counts{BySource: map[int]int64{}, ByNode: map[int]map[string]int64{}, LowestCombineRow: map[int]int64{}},
 	}
 	c.layOut()
+	for i, source := range run.Sources {
+		if c.sources[i].byDocument = source.ByDocument(); source.ByDocument() && c.made == nil {
+			c.made = keyset.New(ctx, Account, memory.HashTable)
+		}
+	}
 	return c
 }
 
@@ -82,6 +94,12 @@ func New(run *flow.Run, threshold int64) *Collector {
 func (c *Collector) Close() {
 	c.ordered.Close()
 	c.pending.Close()
+	if c.made != nil {
+		c.made.Close()
+	}
+	for _, at := range c.reached {
+		at.Close()
+	}
 	for _, source := range c.sources {
 		if source.kept != nil {
 			source.kept.Close()
@@ -103,7 +121,10 @@ func (c *Collector) Add(w *flow.Worker, f *flow.Failure, follows bool) error {
 		category: string(f.Category), stage: f.Stage, field: f.Field, value: f.Value, detail: f.Detail,
 	}
 	group, err := c.groupOf(w, f, follows)
-	if err != nil {
+	if c.made != nil && e.trigger && err == nil {
+		me.repeated, err = c.repeats(&e)
+	}
+	if err != nil || me.repeated && f.Group == nil {
 		return err
 	}
 	switch {
@@ -128,7 +149,7 @@ func (c *Collector) Add(w *flow.Worker, f *flow.Failure, follows bool) error {
 	e.group = group
 	me.body = e.appendTo(me.body[:0])
 	complete := c.appendCells(w, me, f)
-	if complete && group == nil {
+	if complete && group == nil && !c.byDocument(origin) {
 		c.ordered.Add(w.ID, me.key, me.body)
 		c.count(&e)
 	} else {
@@ -137,7 +158,7 @@ func (c *Collector) Add(w *flow.Worker, f *flow.Failure, follows bool) error {
 	if cap(me.body) > 1<<20 {
 		me.body = nil
 	}
-	if group == nil && c.threshold > 0 && c.raised.Add(1) > c.threshold {
+	if group == nil && !c.byDocument(origin) && c.threshold > 0 && c.raised.Add(1) > c.threshold {
 		return ErrThreshold
 	}
 	return w.Checkpoint()

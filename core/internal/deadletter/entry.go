@@ -13,8 +13,10 @@ type entry struct {
 	origin    plan.Origin
 	node      int
 	aggregate int // the index of the Aggregate node that made the row, or -1
-	trigger   bool
-	group     []byte
+	// file is one more than the index of the entry's file, if its origin is not a record of that file.
+	file    int
+	trigger bool
+	group   []byte
 
 	category, stage, field, value, detail string
 }
@@ -29,7 +31,7 @@ func (e *entry) rank() byte {
 
 func (e *entry) appendTo(dst []byte) []byte {
 	for _, v := range [...]record.Value{
-		e.origin.Value(), record.Int(int64(e.node)), record.Int(int64(e.aggregate)), record.Bool(e.trigger), record.View(e.group),
+		e.origin.Value(), record.Int(int64(e.node)), record.Int(int64(e.aggregate)), record.Int(int64(e.file)), record.Bool(e.trigger), record.View(e.group),
 		record.String(e.category), record.String(e.stage), record.String(e.field), record.String(e.value), record.String(e.detail),
 	} {
 		dst = rowcodec.AppendValue(dst, v)
@@ -43,7 +45,8 @@ func (e *entry) decode(src []byte) (cells []byte) {
 		v, src = rowcodec.DecodeValue(src, nil)
 		return v
 	}
-	e.origin, e.node, e.aggregate, e.trigger = plan.Origin(next().Int()), int(next().Int()), int(next().Int()), next().Bool()
+	e.origin, e.node, e.aggregate = plan.Origin(next().Int()), int(next().Int()), int(next().Int())
+	e.file, e.trigger = int(next().Int()), next().Bool()
 	e.group = append(e.group[:0], next().Str()...)
 	e.category, e.stage, e.field, e.value, e.detail = next().Str(), next().Str(), next().Str(), next().Str(), next().Str()
 	return src

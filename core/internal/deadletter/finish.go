@@ -16,7 +16,7 @@ import (
 
 // Finish puts the entries in order, judges the limits, and writes the files. total is the number of records read.
 func (c *Collector) Finish(total int64) error {
-	if err := c.resolve(); err != nil {
+	if err := cmp.Or(c.addRejected(), c.resolve()); err != nil {
 		return err
 	}
 	if broken := c.brokenLimit(total); broken != nil {
@@ -66,7 +66,7 @@ func (r *resolver) pass(key, body []byte) error {
 	e := &r.entry
 	cells := e.decode(body)
 	r.key = append(r.key[:0], key[originKeyLen:]...)
-	if len(e.group) > 0 {
+	if r.rejectAlong(e) || len(e.group) > 0 {
 		if bytes.Equal(key[:identityLen], r.identity) {
 			return nil
 		}

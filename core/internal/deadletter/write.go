@@ -54,6 +54,8 @@ func (c *Collector) each(visit func(e *entry, cells []byte) (bool, error)) error
 		}
 		if !e.trigger && e.stage == correlate.Account {
 			e.detail = "its correlation group failed" + string(reason) + e.detail
+		} else if e.stage == documentStage {
+			e.detail = "its file was rejected" + string(reason)
 		}
 		if more, err := visit(&e, cells); !more || err != nil {
 			return err
@@ -194,6 +196,9 @@ func (b *lineBuilder) build(e *entry, cells []byte) []record.Value {
 	source := b.run.Sources[e.origin.Source()].Node.Name
 	if e.origin.Row() > 0 {
 		file, number = b.run.File(e.origin).Name, record.Int(e.origin.Row())
+	}
+	if e.file > 0 {
+		file = b.run.Sources[e.origin.Source()].Files[e.file-1].Name
 	}
 	if e.origin.Is(plan.Merged) {
 		source = MergedSource

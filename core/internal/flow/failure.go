@@ -28,6 +28,8 @@ const (
 	MutationConflict  Category = "mutation_conflict"
 	GroupSizeExceeded Category = "group_size_exceeded"
 	Correlated        Category = "correlated"
+	DocumentRejected  Category = "document_rejected"
+	StructuralFailure Category = "structural_validation"
 )
 
 // tolerated reports whether the category makes a dead letter even under fail_fast.

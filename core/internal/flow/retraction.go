@@ -31,6 +31,7 @@ type Retraction struct {
 
 	all, last, next *keyset.Set
 	groups          *keyset.Set
+	rejected        rejections
 	expanded        int64 // how many groups had failed at the last Advance
 }
 
@@ -57,6 +58,12 @@ const retractionAccount = "retraction"
 func newRetraction(run *Run) *Retraction {
 	r := &Retraction{run: run}
 	r.all, r.last, r.next, r.groups = r.newSet(), r.newSet(), r.newSet(), r.newSet()
+	r.rejected.files = make([][]Rejection, len(run.Sources))
+	for i, source := range run.Sources {
+		if source.ByDocument() {
+			r.rejected.files[i] = make([]Rejection, len(source.Files))
+		}
+	}
 	return r
 }
 
@@ -74,7 +81,7 @@ func (r *Retraction) close() {
 
 func (r *Retraction) note(f *Failure) error {
 	// A record that fails in its Source has reached nothing that it could be taken out of.
-	if r == nil || len(f.Node.Inputs) == 0 {
+	if r == nil || r.rejectFileOf(plan.OriginOf(f.Row)) || len(f.Node.Inputs) == 0 || !r.run.Plan.Relaxed {
 		return nil
 	}
 	var group string
@@ -122,29 +129,43 @@ func (r *Retraction) Advance() (bool, error) {
 	})
 	r.next.Close()
 	r.next = r.newSet()
-	if r.last.Len() > 0 {
+	grew := r.last.Len() > 0 || r.rejected.latest > r.rejected.pass
+	if grew {
+		r.rejected.pass++
 		r.Counters.Iterations.Add(1)
 	}
-	return r.last.Len() > 0, err
+	return grew, err
 }
 
 // Replaying reports whether any record has been withdrawn yet. It may be called on a nil Retraction.
-func (r *Retraction) Replaying() bool { return r != nil && r.all.Len() > 0 }
+func (r *Retraction) Replaying() bool { return r != nil && r.rejected.pass > 0 }
 
 // Members tests origins against a set of records, for one goroutine.
 type Members struct {
 	finder *keyset.Finder
 	key    []byte
+	// empty says that finder has nothing to find. since is the earliest pass whose rejected files are in the set.
+	empty      bool
+	since      int
+	retraction *Retraction
+	verdict    fileVerdict
 }
 
 // Withdrawn returns a test for all the records withdrawn so far.
-func (r *Retraction) Withdrawn() *Members { return &Members{finder: r.all.NewFinder()} }
+func (r *Retraction) Withdrawn() *Members {
+	return &Members{retraction: r, finder: r.all.NewFinder(), empty: r.all.Len() == 0}
+}
 
 // JustWithdrawn returns a test for the records that the last Advance withdrew.
-func (r *Retraction) JustWithdrawn() *Members { return &Members{finder: r.last.NewFinder()} }
+func (r *Retraction) JustWithdrawn() *Members {
+	return &Members{retraction: r, finder: r.last.NewFinder(), empty: r.last.Len() == 0, since: r.rejected.pass}
+}
 
 // Has reports whether the set holds a row's record.
 func (m *Members) Has(origin plan.Origin) (bool, error) {
+	if gone := m.hasFile(origin); gone || m.empty {
+		return gone, nil
+	}
 	m.key = sortkey.AppendUint64(m.key[:0], uint64(origin.Record()))
 	return m.finder.Contains(m.key)
 }

@@ -68,17 +68,17 @@ type Run struct {
 	// Abandoned ends when the run has failed or is interrupted. A read that can block for long should watch it.
 	Abandoned context.Context
 
-	abandon    context.CancelFunc
-	workers    []*Worker
-	chunks     uint64        // the last sequence number given out
-	failedAt   atomic.Uint64 // the earliest chunk that failed
-	largeChunk int
-	scratch    *memory.Holder
-	logTurn    *Turn
-	tallies    map[*plan.Node]*Tally
-	variables  variables
-	kept       map[*plan.Step]interface{ Close() }
-	heldLogs   map[*plan.Step]*spool.Spool
+	abandon          context.CancelFunc
+	workers          []*Worker
+	chunks           uint64        // the last sequence number given out
+	failedAt         atomic.Uint64 // the earliest chunk that failed
+	largeChunk       int
+	scratch, lasting *memory.Holder
+	logTurn          *Turn
+	tallies          map[*plan.Node]*Tally
+	variables        variables
+	kept             map[*plan.Step]interface{ Close() }
+	heldLogs         map[*plan.Step]*spool.Spool
 
 	mu         sync.Mutex
 	outputs    []*OutputResult
@@ -103,6 +103,7 @@ func NewRun(setup Setup) *Run {
 	r.failedAt.Store(idle)
 	r.largeChunk = max(2*p.ChunkBytes, int(memory.SoftThreshold(p.MemoryLimit))/16/p.Workers)
 	r.scratch = setup.Memory.Register("", memory.InFlight, nil)
+	r.lasting = setup.Memory.Register("document sections", memory.InFlight, nil)
 	for id := range p.Workers {
 		w := &Worker{ID: id, Run: r, cursors: make([]int64, len(p.Sources), len(p.Sources)+8)}
 		w.moved.L = &w.mu
@@ -132,7 +133,11 @@ func (r *Run) Close() {
 	}
 	r.Written.Close()
 	r.scratch.Close()
+	r.lasting.Close()
 }
+
+// Hold accounts bytes of sections, which stay on the heap until the run ends.
+func (r *Run) Hold(n int64) { r.lasting.Charge(n) }
 
 // Workers returns the number of workers.
 func (r *Run) Workers() int { return len(r.workers) }

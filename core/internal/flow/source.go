@@ -1,11 +1,13 @@
 package flow
 
 import (
+	"encoding/binary"
 	"sort"
 	"sync/atomic"
 
 	"github.com/clinker-go/clinker/core/internal/discover"
 	"github.com/clinker-go/clinker/core/internal/plan"
+	"github.com/clinker-go/clinker/core/internal/spool"
 	"github.com/clinker-go/clinker/record"
 )
 
@@ -15,6 +17,9 @@ type SourceState struct {
 	// Undeclared is set by the Source's step. It reports whether every record is known to have the same undeclared
 	// fields, and if so names them. It never waits for standard input.
 	Undeclared func() (names []string, uniform bool)
+	// Levels lists the first record of each document, in blocks of whole numbers in any order, if files have several and
+	// the plan wants them listed.
+	Levels *spool.Spool
 	// Opened is the number of files that have been opened, and BytesRead what has been read from them.
 	Opened    int
 	BytesRead atomic.Int64
@@ -62,6 +67,30 @@ func (s *SourceState) FileOrigins() []plan.Origin {
 	return firsts
 }
 
+// EachDocument visits, once the Source is complete, the origin of the first record of each of its documents.
+func (s *SourceState) EachDocument(visit func(first plan.Origin) error) error {
+	if s.Levels == nil {
+		for _, first := range s.FileOrigins() {
+			if err := visit(first); err != nil {
+				return err
+			}
+		}
+		return nil
+	}
+	blocks, buffer := s.Levels.NewReader(), s.Levels.NewBuffer()
+	defer buffer.Release()
+	for range s.Levels.Len() {
+		block, err := blocks.Next(buffer)
+		for ; err == nil && len(block) > 0; block = block[8:] {
+			err = visit(plan.Origin(binary.LittleEndian.Uint64(block)))
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
 // fileRange is the records of one file, as far as they have been numbered.
 type fileRange struct {
 	first, last plan.Origin
@@ -86,6 +115,9 @@ func (r *Run) File(origin plan.Origin) *discover.File {
 	s := r.Sources[origin.Source()]
 	return &s.Files[s.fileOf(origin)]
 }
+
+// FileIndex is [Worker.FileIndex] for rows in any order.
+func (r *Run) FileIndex(origin plan.Origin) int { return r.Sources[origin.Source()].fileOf(origin) }
 
 // FileIndex returns the place of the origin's file among those of its Source. The origin must have a row.
 func (w *Worker) FileIndex(origin plan.Origin) int {

@@ -1,9 +1,12 @@
 package formats
 
 import (
+	"cmp"
+
 	"github.com/clinker-go/clinker/core/internal/config"
 	"github.com/clinker-go/clinker/format"
 	"github.com/clinker-go/clinker/format/csv"
+	"github.com/clinker-go/clinker/format/multirecord"
 )
 
 type csvRead struct {
@@ -44,10 +47,13 @@ func (o *csvRead) options() (csv.Options, error) {
 	}, err
 }
 
-func (o *csvRead) NewInput(_ *config.Source, shape format.Shape) (format.Input, error) {
+func (o *csvRead) NewInput(source *Source, shape format.Shape) (format.Input, error) {
 	opts, err := o.options()
 	if err != nil {
 		return nil, err
+	}
+	if opts.Encoding = cmp.Or(opts.Encoding, source.Encoding); source.MultiRecord != nil {
+		return multirecord.NewCSVInput(shape, *source.MultiRecord, opts)
 	}
 	return csv.NewInput(shape, opts)
 }
@@ -55,12 +61,21 @@ func (o *csvRead) NewInput(_ *config.Source, shape format.Shape) (format.Input, 
 type csvWrite struct {
 	Delimiter *string `yaml:"delimiter"`
 	Excel     bool    `yaml:"excel"`
+	framed
 }
 
-func (o *csvWrite) NewEncoder(_ *config.Output, fields []format.Field) (format.Encoder, error) {
+func (o *csvWrite) NewEncoder(_ *Output, fields []format.Field) (format.Encoder, error) {
 	delimiter, err := character("delimiter", o.Delimiter)
 	if err != nil {
 		return nil, err
 	}
 	return csv.NewEncoder(fields, csv.WriteOptions{Delimiter: delimiter, Excel: o.Excel})
+}
+
+func (o *csvWrite) NewFramer(_ *Output, fields []format.Field) (format.Framer, error) {
+	delimiter, err := character("delimiter", o.Delimiter)
+	if err != nil {
+		return nil, err
+	}
+	return csv.NewFramer(fields, csv.WriteOptions{Delimiter: delimiter, Excel: o.Excel})
 }

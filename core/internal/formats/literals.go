@@ -8,6 +8,7 @@ type literals []string
 // DecodeYAML implements [strictyaml.Custom].
 func (l *literals) DecodeYAML(d *strictyaml.Decoder, n *strictyaml.Node) {
 	d.Expect(n, strictyaml.List)
+	*l = literals{}
 	for _, item := range n.Items {
 		if item.Kind == strictyaml.Null || d.Expect(item, strictyaml.Scalar) {
 			*l = append(*l, item.Text)

@@ -181,6 +181,17 @@ func (w *Writer) WriteRecord(rec []byte, file *SourceFile, group []byte, keyText
 	return w.fail(err)
 }
 
+// WriteTrailer writes bytes that are no record, at the end of the file that the records of an input file have gone to.
+func (w *Writer) WriteTrailer(data []byte, file *SourceFile) error {
+	if err := w.ready(); err != nil {
+		return err
+	}
+	if p := w.laneFor(file).part; p != nil {
+		return w.fail(w.put(p, data))
+	}
+	return nil
+}
+
 // Close completes every file. A plain Output that got no record is the encoder's Empty form; others then have no file.
 func (w *Writer) Close() error {
 	if w.closed || w.err != nil {

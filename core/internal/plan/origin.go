@@ -49,6 +49,9 @@ func (o Origin) WithRoute(route int) Origin {
 	return o&^(MaxRoutes<<routeShift) | Origin(route)<<routeShift
 }
 
+// IsWhole reports whether a document's identity is that of one made by a concat Envelope, whose row no record has.
+func (o Origin) IsWhole() bool { return o.Row() >= 1<<(rowBits-1) }
+
 // Is reports whether the origin has a mark.
 func (o Origin) Is(mark Origin) bool { return o&mark != 0 }
 

@@ -35,8 +35,8 @@ type Plan struct {
 	Variables []*Variable
 	// Fields are the parameters and the resources of all the calls, in file order.
 	Fields []Field
-	// Retracts says that the plan has a relaxed Aggregate.
-	Retracts bool
+	// Relaxed says that the plan has a relaxed Aggregate, and Retracts that it has one or can reject files.
+	Relaxed, Retracts bool
 	// MayRetract says, before the nodes are planned, that Retracts may turn out true.
 	MayRetract bool
 	// Channel is the name of the channel applied, or "".
@@ -130,6 +130,8 @@ type Source struct {
 	Missing string
 	// InitOnly says that the Source feeds nothing but the init phase.
 	InitOnly bool
+	// ListsDocuments says that a step needs to know each document inside the Source's files, even one that brings it no row.
+	ListsDocuments bool
 	// Port carries the rows as they were read.
 	Port *Port
 }
@@ -145,6 +147,9 @@ func (s *Source) Bytes() int64 {
 	}
 	return n
 }
+
+// ByDocument reports whether a record error rejects the record's whole file.
+func (s *Source) ByDocument() bool { return s.Config().Granularity == "document" }
 
 // Output is a node that writes.
 type Output struct {

@@ -26,7 +26,7 @@ func Prepare(p *plan.Plan) {
 		late := slices.ContainsFunc(step.Inputs, func(in *plan.Input) bool { return deferred[in.Port] })
 		allLocal := !slices.ContainsFunc(step.Inputs, func(in *plan.Input) bool { return !local[in.Port] })
 		step.Retains = step.Retains && allLocal
-		step.Once = step.Once || step.Phase == plan.Commit && !late ||
+		step.Once = step.Once ||
 			slices.ContainsFunc(step.Inputs, func(in *plan.Input) bool { return in.Port.Step.Phase == plan.Commit || in.Port.Step.Once })
 		replayed := !step.Once && !step.Retains && !(step.Local && allLocal)
 		for _, in := range step.Inputs {
@@ -92,7 +92,8 @@ func (r *retaining) Retract() (bool, error) {
 			return nil
 		})
 	})
-	return changed.Load(), err
+	// A file counts as a document even where none of its rows came.
+	return changed.Load() || r.run.Retraction.JustRejected(), err
 }
 
 func (r *retaining) Drain() (flow.Head, error) {

@@ -197,6 +197,8 @@ func (a *binder) rankDocuments() {
 			p.noneRank = int64(i)
 		} else {
 			p.ranks[documents.Source.Index] = int64(i)
+			// A warning is due at the second document, and a global aggregate owes each a row.
+			documents.Source.ListsDocuments = documents.Source.ListsDocuments || documents.Whole == 0 && (p.warn || len(a.keys) == 0)
 		}
 	}
 }
@@ -249,7 +251,7 @@ func (a *binder) addFold(contributions *plan.Port) *plan.Port {
 		kept.Read(contributions)
 	}
 	if s.relaxed {
-		a.Plan.Retracts, node.Retraction = true, "Reversible"
+		a.Plan.Relaxed, a.Plan.Retracts, node.Retraction = true, true, "Reversible"
 		if slices.ContainsFunc(s.calls, func(c fold.Call) bool { return !c.Reversible() }) {
 			node.Retraction = "BufferRequired"
 		}
@@ -277,7 +279,7 @@ func (a *binder) addFold(contributions *plan.Port) *plan.Port {
 		return groups
 	}
 
-	op := &order{shape: s, input: a.in}
+	op := &order{shape: s, input: a.in, perDocument: a.perDocument}
 	if global {
 		op.global = a.prepare
 	}

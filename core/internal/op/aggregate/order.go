@@ -1,10 +1,11 @@
 package aggregate
 
 import (
+	"cmp"
 	"slices"
-	"sync"
 
 	"github.com/clinker-go/clinker/core/internal/flow"
+	"github.com/clinker-go/clinker/core/internal/keyset"
 	"github.com/clinker-go/clinker/core/internal/plan"
 	"github.com/clinker-go/clinker/core/internal/rowcodec"
 	"github.com/clinker-go/clinker/core/internal/rows"
@@ -17,8 +18,9 @@ import (
 type order struct {
 	*shape
 	// global is the step that prepared the contributions, if there are no keys and no time windows.
-	global *prepare
-	input  *plan.Port
+	global      *prepare
+	input       *plan.Port
+	perDocument bool
 }
 
 // stored returns the slots that the sorter holds.
@@ -38,7 +40,10 @@ func (o *order) Need(step *plan.Step) {
 }
 
 func (o *order) Start(run *flow.Run, step *plan.Step) (flow.Instance, error) {
-	return &ordering{order: o, run: run, step: step, rows: o.stored(step), sorter: rows.NewSorter(run, step, step.Priority)}, nil
+	return &ordering{
+		order: o, run: run, step: step, rows: o.stored(step), sorter: rows.NewSorter(run, step, step.Priority),
+		seen: keyset.New(run.SpillFor(step), o.node.Name, step.Priority),
+	}, nil
 }
 
 type ordering struct {
@@ -48,8 +53,7 @@ type ordering struct {
 	rows   rows.Shape
 	sorter *rows.Sorter
 
-	mu   sync.Mutex
-	seen map[int64]bool // the documents of a global aggregate that have a row
+	seen *keyset.Set // the documents of a global aggregate that have a row
 }
 
 func (o *ordering) Open(w *flow.Worker, _ int, _ []flow.Stage) flow.Stage {
@@ -58,6 +62,12 @@ func (o *ordering) Open(w *flow.Worker, _ int, _ []flow.Stage) flow.Stage {
 		defer adder.Release()
 		for i := range b.Len() {
 			o.add(adder, b.Row(i))
+		}
+		adder.Release()
+		for i := 0; o.global != nil && o.global.document != 0 && i < b.Len(); i++ {
+			if _, err := o.seen.Add(documentBytes(b.Row(i)[o.rank[0]].Int())); err != nil {
+				return err
+			}
 		}
 		return nil
 	})
@@ -70,33 +80,36 @@ func (o *ordering) add(adder *rows.Adder, row []record.Value) {
 	adder.Key = sortkey.AppendUint64(adder.Key, uint64(row[arrivalSlot].Int()))
 	adder.Payload = rowcodec.AppendRow(adder.Payload, row, o.rows.Slots)
 	adder.Add()
-	if o.global != nil && o.global.document != 0 {
-		o.mu.Lock()
-		defer o.mu.Unlock()
-		if o.seen == nil {
-			o.seen = map[int64]bool{}
-		}
-		o.seen[row[o.rank[0]].Int()] = true
-	}
 }
+
+func documentBytes(key int64) []byte { return sortkey.AppendUint64(nil, uint64(key)) }
 
 func (o *ordering) Finish(int) error {
 	if o.global == nil {
 		return nil
 	}
 	if o.global.document != 0 {
-		for _, document := range o.global.documents(o.run, o.input.Documents) {
-			if !o.seen[document] {
-				if err := o.addEmpty(document); err != nil {
-					return err
-				}
+		seen := o.seen.NewFinder()
+		if err := o.global.eachDocument(o.run, o.input.Documents, func(document int64) error {
+			if found, err := seen.Contains(documentBytes(document)); found || err != nil {
+				return err
 			}
+			return cmp.Or(o.addEmpty(document), o.run.Memory.Relieve(0))
+		}); err != nil {
+			return err
 		}
 	}
-	if o.sorter.Len() == 0 {
+	if o.sorter.Len() == 0 && !o.onlyRejected() {
 		return o.addEmpty(0)
 	}
 	return nil
+}
+
+// onlyRejected reports whether there are no rows because every document was rejected, which leaves none to give a row.
+func (o *ordering) onlyRejected() bool {
+	return o.perDocument && slices.ContainsFunc(o.input.Documents, func(d plan.Documents) bool {
+		return d.Source != nil && d.Whole == 0 && d.Source.ByDocument() && o.run.Retraction.AnyRejected(d.Source.Index)
+	})
 }
 
 // addEmpty adds the row of a group without rows, unless that row has failed in an earlier pass.
@@ -125,4 +138,7 @@ func (o *ordering) Drain() (flow.Head, error) {
 	return o.sorter.Head(o.rows, nil)
 }
 
-func (o *ordering) Close() { o.sorter.Close() }
+func (o *ordering) Close() {
+	o.sorter.Close()
+	o.seen.Close()
+}

@@ -62,27 +62,38 @@ type preparing struct {
 }
 
 func (p *preparing) Finish(int) error {
-	if p.warn && len(p.documents(p.run, p.step.Inputs[0].Port.Documents)) > 1 {
+	if !p.warn {
+		return nil
+	}
+	count := 0
+	err := p.eachDocument(p.run, p.step.Inputs[0].Port.Documents, func(int64) error {
+		count++
+		return nil
+	})
+	if count > 1 {
 		p.run.LogFor(p.step, flow.Level("warn"), fmt.Sprintf("node %q aggregates each of its input's documents on its own; "+
 			"set `per: run` for one set of groups over them all, or `per: document` to say that this is meant", p.node.Name))
 	}
-	return nil
+	return err
 }
 
-// documents returns the keys of the documents of some Sources.
-func (p *prepare) documents(run *flow.Run, all []plan.Documents) []int64 {
-	var keys []int64
+// eachDocument visits the key of each document that is not rejected.
+func (p *prepare) eachDocument(run *flow.Run, all []plan.Documents, visit func(key int64) error) (err error) {
 	for _, documents := range all {
 		switch {
+		case err != nil:
 		case documents.Whole != 0:
-			keys = append(keys, p.documentKey(documents.Whole))
+			err = visit(p.documentKey(documents.Whole))
 		case documents.Source != nil:
-			for _, first := range run.Sources[documents.Source.Index].FileOrigins() {
-				keys = append(keys, p.documentKey(first))
-			}
+			err = run.Sources[documents.Source.Index].EachDocument(func(first plan.Origin) error {
+				if _, rejected := run.Retraction.Rejection(first.Source(), run.FileIndex(first)); rejected {
+					return nil
+				}
+				return visit(p.documentKey(first))
+			})
 		}
 	}
-	return keys
+	return err
 }
 
 // documentKey orders documents as they arrive.

@@ -112,7 +112,7 @@ func (r *retracting) Retract() (bool, error) {
 	gone, touched, err := r.foldWithdrawn(kept)
 	if err != nil || touched.Len() == 0 {
 		touched.Close()
-		return false, err
+		return r.run.Retraction.JustRejected(), err
 	}
 	defer touched.Close()
 	r.run.Retraction.Counters.GroupsRecomputed.Add(touched.Len())

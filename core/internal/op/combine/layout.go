@@ -124,8 +124,8 @@ func (c *combine) intake(l *level, stored []int) plan.Moves {
 
 func (c *combine) Need(step *plan.Step) {
 	s := c.slotsOf(step)
-	c.Driver.Port.Need(s.driver...)
+	step.Inputs[len(c.levels)].Port.Need(s.driver...)
 	for i, l := range c.levels {
-		l.Port.Need(c.intake(l, s.builds[i]).Sources()...)
+		step.Inputs[i].Port.Need(c.intake(l, s.builds[i]).Sources()...)
 	}
 }

@@ -25,8 +25,12 @@ import (
 type output struct {
 	node   *plan.Node
 	cfg    *config.Output
-	writer formats.Writer
-	in     *plan.Port
+	format *formats.Output
+	// Exactly one of records and segments is set. framing is nil unless records go in frames.
+	records  formats.RecordWriter
+	segments formats.SegmentWriter
+	framing  *framing
+	in       *plan.Port
 	columns
 	files outfile.Options
 	// drop are the slots in which a null filters the row out.
@@ -39,25 +43,46 @@ type output struct {
 // Bind plans an output node.
 func Bind(b *bind.Builder) {
 	cfg := b.Node.Config.Config.(*config.Output)
-	o := &output{node: b.Node, cfg: cfg, in: b.Input(), writer: formats.ForOutput(b, cfg)}
+	o := &output{node: b.Node, cfg: cfg, in: b.Input()}
+	o.format = formats.ForOutput(b, cfg)
 	o.pick(b)
 	o.describeFiles(b)
 	o.checkKeys(b)
 	terms := o.order(b)
-	if o.writer != nil && !b.Failed() {
-		if _, err := o.writer.NewEncoder(cfg, o.fields); err != nil {
-			b.Errorf("E000", formats.Blame(err, cfg.Place), "%v", err)
-		}
+	if o.format == nil {
+		return
 	}
-	if !b.Failed() {
-		o.addSteps(b, terms)
+	if o.records, o.segments = o.format.Records, o.format.Segments; o.records != nil {
+		o.bindFraming(b, o.records)
+	} else {
+		o.bindSegments(b, o.segments)
 	}
+	if b.Failed() {
+		return
+	}
+	var err error
+	add := o.addSteps
+	if o.sequential() {
+		add = o.addSequenceSteps
+		_, err = o.newSerializer()
+	} else {
+		_, err = o.records.NewEncoder(o.format, o.fields)
+	}
+	if err != nil {
+		b.Errorf("E000", formats.Blame(err, cfg.Place), "%v", err)
+		return
+	}
+	add(b, terms)
 }
 
 func (o *output) checkKeys(b *bind.Builder) {
 	cfg := o.cfg
 	if o.files.NoHeader && cfg.Type != "csv" {
 		b.Errorf("E000", cfg.At("include_header"), "include_header is for csv: %s has no header line to leave out", cfg.Type).Helpf("remove it")
+	}
+	if o.files.Path != nil && o.files.Path.PerFile() && slices.ContainsFunc(b.Plan.Sources, (*plan.Source).ByDocument) {
+		b.Errorf("E343", cfg.Path.Span(), "{source_file} and {source_path} cannot be used where a source has `dlq_granularity: document`").
+			Helpf("write one file, and emit $source.file as a column")
 	}
 	if cfg.Schema != nil && cfg.Type != "fixed_width" {
 		b.Errorf("E000", cfg.At("schema"), "only a fixed_width output takes a schema").
@@ -127,23 +152,16 @@ func (o *output) order(b *bind.Builder) rows.Terms {
 }
 
 func (o *output) addSteps(b *bind.Builder, terms rows.Terms) {
-	in, held := o.in, len(o.in.Keys) > 0 || o.in.Relaxed
-	if held || len(terms) > 0 {
+	in := o.in
+	if o.held(b) || len(terms) > 0 {
 		layout := in.Layout
 		o.payload = layout.Add(plan.Column{Name: "$encoded", Role: plan.Lineage, Type: record.TypeString})
 		step := b.Step("encode", encode{o})
-		step.Fails, step.Local, step.Once = o.mayRefuse(), true, !in.Relaxed
+		step.Fails, step.Local, step.Once = o.mayRefuse(), true, !o.replayed(b)
 		step.Stream(in)
 		in = step.Offer("", layout)
 	}
-	if held {
-		step := b.Step("hold until commit", commit{cmp.Or(o.cfg.Fanout, in.Fanout, b.Plan.Config.Errors.Fanout)})
-		step.Holds(memory.Buffer)
-		step.Phase, step.Fails, step.Tolerates = plan.Commit, len(in.Keys) > 0, true
-		step.Read(in)
-		in = step.Offer("", in.Layout)
-	}
-	if len(terms) > 0 {
+	if in = o.addCommit(b, in); len(terms) > 0 {
 		in = b.Add(rows.SortStep(b.Node, in, terms)).Outputs[0]
 	}
 	o.write = b.Step("write", write{o})
@@ -152,6 +170,25 @@ func (o *output) addSteps(b *bind.Builder, terms rows.Terms) {
 	o.write.Spills = o.unitesNames() && !o.files.Path.Stdout() &&
 		slices.ContainsFunc(in.Sources, func(s *plan.Source) bool { return s.Config().Type != "csv" })
 	o.write.Read(in)
+}
+
+// replayed reports whether rows may be taken back, because a relaxed Aggregate or a file that can be rejected lies upstream.
+func (o *output) replayed(b *bind.Builder) bool {
+	return o.in.Relaxed || slices.ContainsFunc(b.Plan.Sources, func(s *plan.Source) bool { return s.ByDocument() && b.Follows(s.Node) })
+}
+
+// held reports whether rows must wait until no more records can fail.
+func (o *output) held(b *bind.Builder) bool { return len(o.in.Keys) > 0 || o.replayed(b) }
+
+func (o *output) addCommit(b *bind.Builder, in *plan.Port) *plan.Port {
+	if !o.held(b) {
+		return in
+	}
+	step := b.Step("hold until commit", commit{cmp.Or(o.cfg.Fanout, in.Fanout, b.Plan.Config.Errors.Fanout)})
+	step.Holds(memory.Buffer)
+	step.Phase, step.Fails, step.Tolerates, step.Once = plan.Commit, len(in.Keys) > 0, true, !o.replayed(b)
+	step.Read(in)
+	return step.Offer("", in.Layout)
 }
 
 // unitesNames reports whether the header may depend on the records.

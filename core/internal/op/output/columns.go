@@ -108,5 +108,8 @@ func (o *output) slots() []int {
 	if o.widens {
 		slots = append(slots, plan.WidenedSlot)
 	}
+	if o.sequential() {
+		slots = append(slots, o.lineageSlots()...)
+	}
 	return slots
 }

@@ -41,12 +41,15 @@ func (o *output) encoding(run *flow.Run) (*encoding, error) {
 	}
 	e := &encoding{output: o, run: run, matched: make([]atomic.Bool, len(o.pending))}
 	run.Keep(o.write, e)
+	if o.sequential() {
+		return e, nil
+	}
 	fields := o.fields
 	if o.widens && !o.unitesNames() {
 		fields = append(slices.Clip(fields), format.Field{Slot: plan.WidenedSlot, Spread: true})
 	}
 	var err error
-	e.fixed, err = o.writer.NewEncoder(o.cfg, fields)
+	e.fixed, err = o.records.NewEncoder(o.format, fields)
 	e.settled, e.settle = e.fixed, sync.OnceValue(e.lookAtHeaders)
 	return e, err
 }
@@ -75,7 +78,7 @@ func (e *encoding) lookAtHeaders() error {
 	for i, entry := range entries {
 		fields = append(fields, format.Field{Name: entry.Key, Slot: e.in.Width + i})
 	}
-	e.settled, err = e.writer.NewEncoder(e.cfg, fields)
+	e.settled, err = e.records.NewEncoder(e.format, fields)
 	return err
 }
 
@@ -86,11 +89,19 @@ type rowEncoder struct {
 	live    []int
 	scratch []record.Value
 	// direct says that a row can be encoded as it is.
-	direct, ready bool
+	direct, ready           bool
+	sectionsSlot, frameSlot int
 }
 
 func (e *encoding) newRowEncoder(w *flow.Worker) *rowEncoder {
-	return &rowEncoder{renamer: renamer{encoding: e}, w: w, live: e.slots(), scratch: make([]record.Value, e.in.Width)}
+	return &rowEncoder{
+		renamer: renamer{encoding: e}, w: w, live: e.slots(), scratch: make([]record.Value, e.in.Width),
+		sectionsSlot: e.in.Slot(plan.Sections), frameSlot: e.in.Slot(plan.Frame),
+	}
+}
+
+func (r *rowEncoder) drops(row []record.Value) bool {
+	return slices.ContainsFunc(r.drop, func(slot int) bool { return row[slot].IsNull() })
 }
 
 // prepare must be called before the first row.
@@ -111,7 +122,7 @@ func (r *rowEncoder) append(dst []byte, row []record.Value) ([]byte, bool, error
 	switch {
 	case r.direct:
 		encoded, err = r.fixed.Record(dst, row)
-	case slices.ContainsFunc(r.drop, func(slot int) bool { return row[slot].IsNull() }):
+	case r.drops(row):
 		return dst, false, nil
 	case !r.widens:
 		encoded, err = r.fixed.Record(dst, row)
@@ -164,7 +175,7 @@ func (r *rowEncoder) appendOpen(dst []byte, row []record.Value, entries []record
 	binary.LittleEndian.PutUint32(dst[start:], uint32(len(dst)-start-4))
 	for _, e := range entries {
 		if kind := e.Value.Kind(); kind == record.KindMap || kind == record.KindArray {
-			lone, err := r.writer.NewEncoder(r.cfg, []format.Field{{Name: e.Key}})
+			lone, err := r.records.NewEncoder(r.format, []format.Field{{Name: e.Key}})
 			if err == nil {
 				_, err = lone.Record(nil, []record.Value{e.Value})
 			}
@@ -186,7 +197,9 @@ func (e encode) passed(step *plan.Step) []int {
 	return slices.DeleteFunc(step.Outputs[0].Live(), func(slot int) bool { return slot == e.payload })
 }
 
-func (e encode) Need(step *plan.Step) { e.in.Need(slices.Concat(e.slots(), e.passed(step))...) }
+func (e encode) Need(step *plan.Step) {
+	step.Inputs[0].Port.Need(slices.Concat(e.slots(), e.passed(step))...)
+}
 
 func (e encode) Start(run *flow.Run, step *plan.Step) (flow.Instance, error) {
 	shared, err := e.encoding(run)

@@ -86,10 +86,10 @@ func (s *writing) closeUnion() (err error) {
 	for i, name := range u.names {
 		whole, tail = append(whole, format.Field{Name: name}), append(tail, format.Field{Name: name, Slot: 1 + i})
 	}
-	if u.whole, err = s.writer.NewEncoder(s.cfg, whole); err != nil {
+	if u.whole, err = s.records.NewEncoder(s.format, whole); err != nil {
 		return err
 	}
-	if u.tail, err = s.writer.NewEncoder(s.cfg, tail); err != nil {
+	if u.tail, err = s.records.NewEncoder(s.format, tail); err != nil {
 		return err
 	}
 	blank, err := s.fixed.Record(nil, make([]record.Value, s.in.Width))

@@ -25,6 +25,15 @@ func (o write) Need(step *plan.Step) {
 }
 
 func (o write) Start(run *flow.Run, step *plan.Step) (flow.Instance, error) {
+	s, err := o.open(run, step)
+	if err != nil {
+		return nil, err
+	}
+	return s, nil
+}
+
+// open locks the Output's files.
+func (o *output) open(run *flow.Run, step *plan.Step) (*writing, error) {
 	shared, err := o.encoding(run)
 	if err != nil {
 		return nil, err
@@ -75,8 +84,8 @@ type writeStage struct {
 	w       *flow.Worker
 	encoder *rowEncoder
 	flow.Buffer
-	records int
-	origins []plan.Origin
+	pendingRows int
+	origins     []plan.Origin
 }
 
 // An item is the record's length, the record, its origin, and its value of split.group_key.
@@ -122,7 +131,7 @@ func (s *writeStage) Push(b *record.Batch) error {
 			}
 			s.B = endItem(s.B, start, plan.OriginOf(row), group)
 		}
-		if s.records++; s.tracks {
+		if s.pendingRows++; s.tracks {
 			s.origins = append(s.origins, plan.OriginOf(row))
 		}
 		if s.Full(s.run) {
@@ -133,7 +142,7 @@ func (s *writeStage) Push(b *record.Batch) error {
 }
 
 func (s *writeStage) commit() error {
-	if s.records == 0 {
+	if s.pendingRows == 0 {
 		return nil
 	}
 	if s.tracks {
@@ -143,15 +152,12 @@ func (s *writeStage) commit() error {
 	if err != nil {
 		return err
 	}
-	if s.result.Rows += int64(s.records); !s.tracks {
-		s.result.Distinct = s.result.Rows
-	}
-	if s.open {
+	if s.count(s.pendingRows); s.open {
 		err = s.postpone(s.w, s.B)
 	} else {
-		err = s.put(s.w, s.settled, s.B, s.records)
+		err = s.put(s.w, s.settled, s.B, s.pendingRows)
 	}
-	s.records, s.origins = 0, s.origins[:0]
+	s.pendingRows, s.origins = 0, s.origins[:0]
 	s.Reset(s.run)
 	return err
 }
@@ -174,17 +180,31 @@ func (s *writing) put(w *flow.Worker, encoder format.Encoder, data []byte, recor
 	keyText := func() string { return it.group.String() }
 	for err == nil && len(data) > 0 {
 		data = it.cut(data)
-		var file *outfile.SourceFile
-		if s.files.Path.PerFile() && w.FileOrigin(it.origin) != 0 {
-			file = &outfile.SourceFile{Path: w.File(it.origin).Relative}
-		}
 		s.key = sortkey.AppendIdentity(s.key[:0], it.group)
-		err = s.out.WriteRecord(it.record, file, s.key, keyText)
+		err = s.out.WriteRecord(it.record, s.fileOf(w, it.origin), s.key, keyText)
 	}
+	s.account()
+	return err
+}
+
+// fileOf returns the input file that picks a row's path, or nil.
+func (s *writing) fileOf(w *flow.Worker, origin plan.Origin) *outfile.SourceFile {
+	if !s.files.Path.PerFile() || w.FileOrigin(origin) == 0 {
+		return nil
+	}
+	return &outfile.SourceFile{Path: w.File(origin).Relative}
+}
+
+func (s *writing) count(rows int) {
+	if s.result.Rows += int64(rows); !s.tracks {
+		s.result.Distinct = s.result.Rows
+	}
+}
+
+func (s *writing) account() {
 	size := s.out.MemoryBytes()
 	s.holder.Charge(size - s.charged)
 	s.charged = size
-	return err
 }
 
 func (s *writing) begin(encoder format.Encoder) error {
@@ -195,13 +215,26 @@ func (s *writing) begin(encoder format.Encoder) error {
 	return s.out.Start(encoder)
 }
 
-func (s *writing) Finish(int) error {
+func (s *writing) warnUnmatched() {
 	for i, entry := range s.pending {
 		if !s.matched[i].Load() {
 			s.run.Warnf("output %q: %s", s.node.Name, entry.unmatched())
 		}
 	}
-	if s.step.Drains {
+}
+
+// warnOf passes on what an encoder has to say at the end, such as how many values it has cut.
+func (s *writing) warnOf(encoder format.Encoder) {
+	if counting, ok := encoder.(interface{ Warnings() []string }); ok {
+		for _, warning := range counting.Warnings() {
+			s.run.Warnf("output %q: %s", s.node.Name, warning)
+		}
+	}
+}
+
+func (s *writing) Finish(int) error {
+	s.warnUnmatched()
+	if s.warnOf(s.fixed); s.step.Drains {
 		return nil
 	}
 	return s.end()

@@ -11,6 +11,7 @@ import (
 	"github.com/clinker-go/clinker/core/internal/plan"
 	"github.com/clinker-go/clinker/format"
 	"github.com/clinker-go/clinker/record"
+	"github.com/clinker-go/clinker/schema"
 )
 
 // read is a Source's first step.
@@ -18,7 +19,12 @@ type read struct {
 	source *plan.Source
 	cfg    *config.Source
 	reader formats.Reader
-	shape  format.Shape
+	format *formats.Source
+	// rules are those of a schema file, and checked the slots that they look at. catalog is nil if files have no sections.
+	rules   *schema.Rules
+	checked []int
+	catalog *catalog
+	shape   format.Shape
 	// keys copy the fields of the correlation key to their hidden columns.
 	keys plan.Moves
 	// clock is the slot of the watermark's column, or 0.
@@ -38,6 +44,7 @@ func Bind(b *bind.Builder) {
 	order := r.declaredOrder(b, &layout)
 	r.addKeys(b, &layout)
 	r.addClock(b, &layout)
+	r.declareSections(b, &layout)
 	if len(cfg.ArrayPaths) > 0 && cfg.Type != "json" && cfg.Type != "xml" {
 		b.Errorf("E000", cfg.At("array_paths"), "array_paths is for json and xml sources, not %s", cfg.Type).Helpf("remove it")
 	}
@@ -46,8 +53,8 @@ func Bind(b *bind.Builder) {
 			b.Errorf("E000", path.At("separator"), "separator is only used under `mode: join`").Helpf("set that mode, or remove the separator")
 		}
 	}
-	if r.reader != nil {
-		if _, err := r.reader.NewInput(cfg, r.shape); err != nil {
+	if r.reader != nil && !b.Failed() {
+		if _, err := r.reader.NewInput(r.format, r.shape); err != nil {
 			b.Errorf("E000", formats.Blame(err, cfg.Place), "%v", err)
 		}
 	}
@@ -84,7 +91,9 @@ func (r *read) declare(b *bind.Builder, l *plan.Layout) {
 	default:
 		l.Widening = plan.Widened
 	}
-	seen := map[string]bool{}
+	seen, wanted := map[string]bool{}, schema.Source{
+		Type: cfg.Type, At: cfg.At("type"), Schema: cfg.Schema.File.Node, FormatSchema: cfg.FormatSchema, Overrides: cfg.SchemaOverrides,
+	}
 	for _, c := range cfg.Schema.Columns {
 		name, base := c.Name.String(), c.Type.Base()
 		if seen[name] {
@@ -96,9 +105,21 @@ func (r *read) declare(b *bind.Builder, l *plan.Layout) {
 		} else if c.Format.Given() && base != record.TypeDate && base != record.TypeDateTime {
 			b.Errorf("E000", c.Format.Span(), "column %q has a format, which is only for the types date and date_time", name).Helpf("remove it")
 		}
-		slot := l.Add(plan.Column{Name: name, Type: c.Type.Type, Exact: base != record.TypeAny && base != record.TypeNumeric})
-		r.shape.Columns = append(r.shape.Columns, format.Column{Name: name, Type: c.Type.Type, Slot: slot, DateFormat: c.Format.String()})
+		wanted.Columns = append(wanted.Columns, schema.Column{Name: name, Type: c.Type.Type, DateFormat: c.Format.String()})
 	}
+	binding, problems := formats.Loader(b).Source(wanted)
+	if b.ReportAll(problems); binding == nil {
+		binding = &schema.Binding{Columns: wanted.Columns}
+	}
+	for _, c := range binding.Columns {
+		base := c.Type.Base()
+		slot := l.Add(plan.Column{Name: c.Name, Type: c.Type, Exact: base != record.TypeAny && base != record.TypeNumeric})
+		r.shape.Columns = append(r.shape.Columns, format.Column{Name: c.Input, Type: c.Type, Slot: slot, DateFormat: c.DateFormat})
+		if c.Checked {
+			r.checked = append(r.checked, slot)
+		}
+	}
+	r.format, r.rules = &formats.Source{Config: cfg, Binding: *binding}, binding.Rules(l.Slots(plan.Data))
 }
 
 func (r *read) declaredOrder(b *bind.Builder, l *plan.Layout) []plan.SortField {
@@ -152,4 +173,8 @@ func (r *read) Need(step *plan.Step) {
 	port.Need(r.keys.Sources()...)
 	port.Need(port.Slots(plan.Key)...)
 	port.Need(r.clock)
+	port.Need(r.checked...)
+	if r.source.ListsDocuments {
+		port.Need(r.shape.Lineage.DocumentSlot)
+	}
 }

@@ -2,6 +2,7 @@ package source
 
 import (
 	"cmp"
+	"encoding/binary"
 	"errors"
 	"io"
 	"slices"
@@ -11,6 +12,7 @@ import (
 	"github.com/clinker-go/clinker/core/internal/plan"
 	"github.com/clinker-go/clinker/format"
 	"github.com/clinker-go/clinker/record"
+	"github.com/clinker-go/clinker/schema"
 )
 
 // chunkReader takes chunks, and turns each into numbered rows.
@@ -26,11 +28,15 @@ type chunkReader struct {
 	// plain says that a row needs nothing but its number.
 	plain           bool
 	time, eventTime int
+	// first is the origin of the file's first record, and levels are the documents that have started in the chunk.
+	first  plan.Origin
+	levels []byte
 }
 
 func (s *reading) NewReader() flow.Reader {
 	r := &chunkReader{reading: s, decoder: s.input.NewDecoder(), rows: s.run.NewEmitter(s.port.Width, nil)}
-	r.time, r.eventTime, r.plain = s.port.Slot(plan.Time), s.port.Slot(plan.EventTime), len(s.keys) == 0 && s.clock == 0
+	r.time, r.eventTime, r.plain = s.port.Slot(plan.Time), s.port.Slot(plan.EventTime), len(s.keys) == 0 && s.clock == 0 &&
+		s.quiet.Lineage == format.Lineage{}
 	r.chunk.Grow = func(old []byte, n int) ([]byte, error) {
 		grown := s.holder.Alloc(n)
 		copy(grown, old)
@@ -66,14 +72,25 @@ func (r *chunkReader) Run(w *flow.Worker, out []flow.Stage) error {
 		return err
 	}
 	r.rows.Next, w.AsRead = out[0], r.rows.Batch
-	defer func() { w.AsRead = nil }()
+	defer func() {
+		if w.AsRead = nil; len(r.levels) > 0 {
+			r.state.Levels.Append(r.levels)
+			r.levels = r.levels[:0]
+		}
+	}()
 	for {
 		from := r.rows.Len()
 		err := r.decoder.Decode(r.rows.Batch)
-		if r.stamp(from) {
-			return r.rows.Send()
+		over := r.stamp(from)
+		bad, isRecord := errors.AsType[*format.RecordError](err)
+		if r.rules != nil {
+			if err := r.applyRules(w, from, isRecord && !over); err != nil {
+				return r.rows.Stop(err)
+			}
 		}
-		switch bad, isRecord := errors.AsType[*format.RecordError](err); {
+		switch {
+		case over:
+			return r.rows.Send()
 		case err == io.EOF:
 			return r.rows.Send()
 		case err == nil:
@@ -104,7 +121,10 @@ func (r *chunkReader) number(w *flow.Worker) error {
 	}
 	r.next = plan.NewOrigin(r.source.Index, r.state.Number(r.ofFile, int(n)))
 	r.end = r.next + plan.Origin(n)
-	w.Pass(r.turn)
+	r.first = plan.NewOrigin(r.source.Index, r.state.FirstRow(r.ofFile))
+	if w.Pass(r.turn); count.Broken != nil && int64(count.BrokenAfter) <= n {
+		r.run.Retraction.RejectBroken(r.source.Index, r.ofFile, r.next.Row()+int64(count.BrokenAfter), r.fatal(count.Broken).Error())
+	}
 	return nil
 }
 
@@ -130,6 +150,48 @@ func (r *chunkReader) stamp(from int) (over bool) {
 }
 
 func (r *chunkReader) derive(row []record.Value) {
+	// The reader counts a level's place from the start of its file.
+	for _, slot := range [...]int{r.quiet.Lineage.DocumentSlot, r.quiet.Lineage.FrameSlot} {
+		if slot != 0 && !row[slot].IsNull() {
+			row[slot] = (r.first + plan.Origin(row[slot].Int())).Value()
+		}
+	}
+	if r.state.Levels != nil && record.Equal(row[r.quiet.Lineage.DocumentSlot], row[plan.OriginSlot]) {
+		r.levels = binary.LittleEndian.AppendUint64(r.levels, uint64(plan.OriginOf(row)))
+	}
+	r.copyKeys(row)
+}
+
+// applyRules fills in defaults, and takes out the rows that break a rule. It leaves alone a last row that is bad already.
+func (r *chunkReader) applyRules(w *flow.Worker, from int, lastIsBad bool) error {
+	b, kept := r.rows.Batch, from
+	for i := from; i < b.Len(); i++ {
+		row := b.Row(i)
+		var verdict error
+		if !lastIsBad || i < b.Len()-1 {
+			verdict = r.rules.Apply(row)
+		}
+		if broken, ok := errors.AsType[*schema.Violation](verdict); ok {
+			f := &flow.Failure{Row: row, Category: flow.ValidationFailure, Field: broken.Column, Value: broken.Value, Detail: broken.Reason}
+			if broken.Missing {
+				f.Category = flow.MissingField
+			}
+			if err := r.fail(w, f); err != nil {
+				b.Truncate(kept)
+				return err
+			}
+			continue
+		}
+		r.copyKeys(row)
+		copy(b.Row(kept), row)
+		kept++
+	}
+	b.Truncate(kept)
+	return nil
+}
+
+// copyKeys fills the hidden columns that follow from the row's own.
+func (r *chunkReader) copyKeys(row []record.Value) {
 	for _, key := range r.keys {
 		if v := row[key.From]; v.Kind() == record.KindString && v.Str() == "" {
 			row[key.To] = record.Value{}
@@ -150,10 +212,7 @@ func (r *chunkReader) derive(row []record.Value) {
 // reject takes the batch's last row out of it, as a record error.
 func (r *chunkReader) reject(w *flow.Worker, bad *format.RecordError) error {
 	last := r.rows.Len() - 1
-	f := &flow.Failure{
-		Node: r.source.Node, Row: r.rows.Row(last), Layout: &r.port.Layout, Stage: "source",
-		Category: flow.CoercionFailure, Field: bad.Column, Value: bad.Value, Detail: bad.Error(),
-	}
+	f := &flow.Failure{Row: r.rows.Row(last), Category: flow.CoercionFailure, Field: bad.Column, Value: bad.Value, Detail: bad.Error()}
 	if bad.Fault == format.Malformed {
 		f.Category, f.Exit = flow.MalformedRecord, fault.IO
 	}
@@ -161,10 +220,14 @@ func (r *chunkReader) reject(w *flow.Worker, bad *format.RecordError) error {
 		// A cell that could not be converted holds its text.
 		return f.Row[c.Slot].Kind() == record.KindString && c.Type.Base() != record.TypeString && c.Type.Base() != record.TypeAny
 	}))
-	if !f.Alone && len(r.keys) > 0 {
-		r.run.Groups.Bound(1)
-	}
-	err := w.Fail(f)
+	err := r.fail(w, f)
 	r.rows.Truncate(last)
 	return err
+}
+
+func (r *chunkReader) fail(w *flow.Worker, f *flow.Failure) error {
+	if f.Node, f.Layout, f.Stage = r.source.Node, &r.port.Layout, "source"; !f.Alone && len(r.keys) > 0 {
+		r.run.Groups.Bound(1)
+	}
+	return w.Fail(f)
 }

@@ -12,7 +12,11 @@ import (
 	"github.com/clinker-go/clinker/core/internal/flow"
 	"github.com/clinker-go/clinker/core/internal/memory"
 	"github.com/clinker-go/clinker/core/internal/plan"
+	"github.com/clinker-go/clinker/core/internal/spool"
 	"github.com/clinker-go/clinker/format"
+	"github.com/clinker-go/clinker/format/hl7"
+	"github.com/clinker-go/clinker/format/multirecord"
+	"github.com/clinker-go/clinker/record"
 )
 
 func (r *read) Start(run *flow.Run, step *plan.Step) (flow.Instance, error) {
@@ -25,13 +29,28 @@ func (r *read) Start(run *flow.Run, step *plan.Step) (flow.Instance, error) {
 	if shape.Unmapped == format.Widen && !port.IsLive(plan.WidenedSlot) {
 		shape.Unmapped = format.Drop
 	}
+	if r.catalog != nil {
+		shape.Sections = r.catalog.wanted()
+	}
+	for _, slot := range []*int{&shape.Lineage.SectionsSlot, &shape.Lineage.DocumentSlot, &shape.Lineage.FrameSlot, &shape.Lineage.SpellingSlot} {
+		if !port.IsLive(*slot) {
+			*slot = 0
+		}
+	}
 	shape.MaxRecordBytes = int(min(format.DefaultMaxRecordBytes, max(run.Memory.MaxItem(), 1<<20)))
 	s := &reading{read: r, run: run, port: port, state: run.Sources[r.source.Index], quiet: shape, turn: run.NewTurn(), file: -1}
 	shape.Warn = func(message string) { run.Warnf("source %q: %s", step.Node.Name, message) }
 	s.widens, s.state.Undeclared = shape.Unmapped == format.Widen, s.undeclared
 	var err error
-	if s.input, err = r.reader.NewInput(r.cfg, shape); err != nil {
+	if s.input, err = r.reader.NewInput(r.format, shape); err != nil {
 		return nil, err
+	}
+	if len(shape.Sections) > 0 {
+		s.state.Sections = make([]record.Value, len(r.source.Files))
+	}
+	if r.source.ListsDocuments && shape.Lineage.DocumentSlot != 0 {
+		s.state.Levels = spool.New(run.Spill(1), step.Node.Name, memory.Buffer)
+		run.Keep(step, s.state.Levels)
 	}
 	s.holder = run.Memory.Register(step.Node.Name, memory.InFlight, nil)
 	return s, nil
@@ -100,7 +119,7 @@ func (s *reading) limit() int64 {
 func (s *reading) previewed() bool { return s.state.Rows() == s.limit() }
 
 func (s *reading) openFile(file *discover.File) (err error) {
-	if s.stream, err = s.run.OpenInput(file); err != nil {
+	if s.stream, err = s.openScanned(file); err != nil {
 		return err
 	}
 	if s.cutter, err = s.input.Open(counting{s.stream, &s.state.BytesRead}, file.Name); err != nil {
@@ -110,6 +129,11 @@ func (s *reading) openFile(file *discover.File) (err error) {
 	header := s.cutter.Header()
 	if header == nil {
 		return nil
+	}
+	if s.state.Sections != nil {
+		if err := s.keepSections(header.Sections); err != nil {
+			return err
+		}
 	}
 	if s.first.CompareAndSwap(nil, header) {
 		for _, name := range header.Missing {
@@ -140,6 +164,10 @@ func (s *reading) fatal(err error) error {
 	switch {
 	case err == nil:
 		return nil
+	case errors.Is(err, hl7.ErrNoFileHeader):
+		return fault.From(err, fault.Refused)
+	case errors.Is(err, multirecord.ErrUnknownTag):
+		return fault.New(fault.IO, "E345", "%w", err)
 	case errors.Is(err, format.ErrDayFirst):
 		return fault.From(err, fault.Data)
 	case errors.Is(err, format.ErrRecordTooLong) && s.quiet.MaxRecordBytes < format.DefaultMaxRecordBytes:
@@ -157,7 +185,7 @@ func (s *reading) undeclared() (names []string, uniform bool) {
 	if first := s.first.Load(); first != nil && len(files) == 1 {
 		return first.Undeclared, true
 	}
-	input, err := s.reader.NewInput(s.cfg, s.quiet)
+	input, err := s.reader.NewInput(s.format, s.quiet)
 	if err != nil || len(files) > mostPeeked || s.cfg.Type != "csv" || slices.ContainsFunc(files, isStdin) {
 		return nil, false
 	}
