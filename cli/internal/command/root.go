@@ -30,7 +30,9 @@ func (e exit) Error() string { return fmt.Sprintf("exit %d", int(e)) }
 var commands = []func() *cobra.Command{
 	newRun,
 	newInit,
+	newSchema,
 	newExplain,
+	newMetrics,
 	newStorage,
 }
 
@@ -57,6 +59,7 @@ func Main(args []string) (code int) {
 	for _, newCommand := range commands {
 		root.AddCommand(newCommand())
 	}
+	addCompletions(root)
 	root.SetArgs(attachPlanFormat(args))
 	cmd, err := root.ExecuteC()
 	if done, ok := errors.AsType[exit](err); ok || err == nil {
