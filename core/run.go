@@ -13,6 +13,7 @@ import (
 	"github.com/clinker-go/clinker/core/internal/fault"
 	"github.com/clinker-go/clinker/core/internal/flow"
 	"github.com/clinker-go/clinker/core/internal/uuid"
+	"github.com/clinker-go/clinker/cxl/diag"
 )
 
 // LevelTrace is the log level below [slog.LevelDebug].
@@ -33,6 +34,8 @@ const (
 type RunOptions struct {
 	// Logger takes the run's warnings, and what its Transforms log. The default discards them.
 	Logger *slog.Logger
+	// Warn, if set, takes in place of Logger the warnings that have a code, such as W330.
+	Warn func(*diag.Diagnostic)
 	// Stdin and Stdout stand for the path "-". The defaults are the process's.
 	Stdin  io.Reader
 	Stdout io.Writer
@@ -46,6 +49,8 @@ type RunOptions struct {
 	// OwnsProcess holds the resident size of the whole process to the memory limit, and not only the run's own bytes.
 	// Set it only in a program that does nothing else.
 	OwnsProcess bool
+	// Progress, if set, is called about five times a second, from one goroutine, and never after Run has returned.
+	Progress func(Progress)
 }
 
 // Run runs the plan, and publishes all its files or none. It stops soon after ctx ends. The error is an [*Error], and
@@ -56,14 +61,17 @@ func (p *Plan) Run(ctx context.Context, opts RunOptions) (*Report, error) {
 	if err == nil {
 		result, err = exec.Run(ctx, p.plan, terms)
 	}
-	return newReport(&terms, result), public(err, fault.IO)
+	return newReport(p.plan, &terms, result), public(err, fault.IO)
 }
 
 func (p *Plan) terms(opts RunOptions) (exec.Options, error) {
 	terms := exec.Options{
 		Logger: cmp.Or(opts.Logger, slog.New(slog.DiscardHandler)), FS: p.fs, Workspace: *p.workspace, Stdin: opts.Stdin, Stdout: opts.Stdout,
-		ExecutionID: uuid.New(), BatchID: cmp.Or(opts.BatchID, uuid.New()), Started: time.Now().UTC(), Version: Version,
+		ExecutionID: uuid.New(), BatchID: cmp.Or(opts.BatchID, uuid.New()), Started: time.Now().UTC(), Version: Version, Warn: opts.Warn,
 		Force: opts.Force, ErrorThreshold: opts.ErrorThreshold, OwnsProcess: opts.OwnsProcess, SoftThreshold: p.softThreshold,
+	}
+	if opts.Progress != nil {
+		terms.Progress = func(p exec.Progress) { opts.Progress(Progress(p)) }
 	}
 	if terms.Stdin == nil {
 		terms.Stdin = os.Stdin

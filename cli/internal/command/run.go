@@ -8,6 +8,7 @@ import (
 
 	"github.com/clinker-go/clinker/cli/internal/console"
 	"github.com/clinker-go/clinker/core"
+	"github.com/clinker-go/clinker/cxl/diag"
 	"github.com/spf13/cobra"
 )
 
@@ -17,6 +18,8 @@ type runCommand struct {
 	run  core.RunOptions
 	env  *string
 	look inspection
+
+	metrics core.MetricsOptions
 
 	level, format string
 	quiet         bool
@@ -31,7 +34,8 @@ func newRun() *cobra.Command {
 		Long: "Run a pipeline, and publish all its files or none.\n\n" +
 			"Exit codes: 0 success; 2 finished, with dead letters; 1 refused; 3 bad records; 4 I/O or malformed input;\n" +
 			"70 internal error; 130 interrupted; 141 standard output closed.",
-		Example: "  clinker run orders.yaml\n  clinker run orders.yaml --memory-limit 128M --threads 4",
+		Example: "  clinker run orders.yaml\n  clinker run orders.yaml --memory-limit 128M --threads 4\n" +
+			"  clinker run orders.yaml -n 10\n  clinker run orders.yaml --explain dot | dot -Tsvg > plan.svg",
 		Args:    oneArgument("PIPELINE"),
 		PreRunE: func(*cobra.Command, []string) error { return r.look.settle() },
 		RunE:    func(cmd *cobra.Command, args []string) error { return exit(r.execute(cmd.Context(), args[0])) },
@@ -58,6 +62,7 @@ func newRun() *cobra.Command {
 	f.Var(oneOf(&r.level, console.Levels...), "log-level", "the least severe lines to log")
 	f.Var(oneOf(&r.format, "text", "json"), "log-format", "the form of log lines")
 	f.BoolVarP(&r.quiet, "quiet", "q", false, "print only warnings and errors")
+	f.Var(notEmpty(&r.metrics.Dir, "DIR"), "metrics-spool-dir", "record the run in a file in this folder")
 	r.look.addFlags(cmd)
 	return cmd
 }
@@ -72,6 +77,7 @@ func (r *runCommand) lookupEnv(name string) (string, bool) {
 func (r *runCommand) execute(ctx context.Context, path string) int {
 	ctx, stop := onSignal(ctx)
 	defer stop()
+	r.metrics.Started = time.Now()
 	r.console = console.New(os.Stderr, console.Options{Level: r.level, Quiet: r.quiet, JSON: r.format == "json"})
 	if _, set := os.LookupEnv("CLINKER_ALLOW_ABSOLUTE_PATHS"); set {
 		r.plan.AllowAbsolutePaths = true
@@ -83,19 +89,28 @@ func (r *runCommand) execute(ctx context.Context, path string) int {
 	r.plan.TolerateMissingInputs = r.look.explain != ""
 	plan, err := pipeline.Plan(r.plan)
 	if err != nil {
+		r.record(pipeline, nil, err)
 		return r.fail(err)
 	}
 	r.console.Show(plan.Warnings())
 
 	limitHeap(plan.MemoryLimit())
 	r.run.Logger, r.run.OwnsProcess = r.console.Logger(), true
+	r.run.Warn = func(d *diag.Diagnostic) { r.console.Show(diag.List{d}) }
 	switch {
 	case r.look.explain != "":
 		return r.show(plan.Explain(r.look.explain, r.run))
-	case !r.look.runs():
+	case r.look.records > 0:
+		return r.preview(ctx, plan)
+	case r.look.dryRun:
 		return r.show(plan.DryRun(r.run))
 	}
+	if !plan.WritesStdout() || !console.IsTerminal(os.Stdout) {
+		r.run.Progress = r.console.Progress()
+	}
 	report, err := plan.Run(ctx, r.run)
+	r.console.EndProgress()
+	r.record(pipeline, report, err)
 	if err != nil {
 		return r.fail(err)
 	}

@@ -2,6 +2,7 @@
 package console
 
 import (
+	"bytes"
 	"context"
 	"io"
 	"log/slog"
@@ -35,12 +36,18 @@ type Console struct {
 	level  slog.Level
 	json   slog.Handler
 	colour bool
+	// width is nil unless progress is shown, and status is the line of progress that is on the screen.
+	width  func() int
+	status string
 }
 
 // New returns a console that writes to out.
 func New(out *os.File, opts Options) *Console {
 	c := &Console{out: out, level: levels[slices.Index(Levels, opts.Level)]}
 	c.colour = term.IsTerminal(int(out.Fd())) && os.Getenv("NO_COLOR") == ""
+	if !opts.Quiet && !opts.JSON {
+		c.width = widthOf(out)
+	}
 	if opts.Quiet {
 		c.level = max(c.level, slog.LevelWarn)
 	}
@@ -74,7 +81,9 @@ func (c *Console) Show(list diag.List) {
 		case c.json != nil:
 			_ = c.json.Handle(context.Background(), recordOf(d))
 		default:
-			_ = diag.Render(c.out, d, diag.RenderOptions{Color: c.colour})
+			var text bytes.Buffer
+			_ = diag.Render(&text, d, diag.RenderOptions{Color: c.colour})
+			_ = c.write(text.Bytes())
 		}
 	}
 }

@@ -37,8 +37,7 @@ func (h textHandler) Handle(_ context.Context, r slog.Record) error {
 	})
 	h.mu.Lock()
 	defer h.mu.Unlock()
-	_, err := h.out.Write(append(line, '\n'))
-	return err
+	return h.write(append(line, '\n'))
 }
 
 // appendEscaped keeps text from records on its line, and out of the terminal's controls.

@@ -24,6 +24,7 @@ import (
 	"github.com/clinker-go/clinker/core/internal/storage"
 	"github.com/clinker-go/clinker/core/internal/uuid"
 	"github.com/clinker-go/clinker/core/internal/vfs"
+	"github.com/clinker-go/clinker/cxl/diag"
 )
 
 // Options are the terms of one run. All but the last few must be set.
@@ -42,7 +43,12 @@ type Options struct {
 	ErrorThreshold int64
 	// OwnsProcess says that the process's resident size is the run's own, so that it can be held to the limit.
 	OwnsProcess bool
-	Preview     *flow.Preview
+	// PreviewRecords, if not 0, makes the run a preview of so many records, which goes to Stdout.
+	PreviewRecords int64
+	// Warn, if set, takes the coded warnings in place of Logger.
+	Warn func(*diag.Diagnostic)
+	// Progress, if set, is called at intervals.
+	Progress func(Progress)
 	// SoftThreshold, if not 0, makes the run spill at so many bytes. It is for tests.
 	SoftThreshold int64
 }
@@ -101,7 +107,7 @@ func (e *execution) execute(ctx context.Context, result *Result) (err error) {
 
 	e.run = flow.NewRun(flow.Setup{
 		Context: ctx, Plan: p, Logger: e.Logger, Memory: arbiter, SpillDir: spills, Compression: e.storage.Compression(),
-		OpenInput: e.openInput, Files: files, Force: e.Force, Preview: e.Preview, FailFast: p.Config.Errors.FailFast(),
+		OpenInput: e.openInput, Files: files, Force: e.Force, FailFast: p.Config.Errors.FailFast(),
 		ExecutionID: e.ExecutionID, BatchID: e.BatchID, SourceBatch: uuid.New(), Started: e.Started,
 	})
 	defer e.run.Close()
@@ -117,31 +123,43 @@ func (e *execution) execute(ctx context.Context, result *Result) (err error) {
 	e.machine = newMachine(e.run)
 	defer e.machine.close()
 	defer e.describe(result)
+	defer e.reportProgress(spills)()
 
-	if err := e.process(); err != nil || e.Preview != nil {
+	if e.PreviewRecords > 0 {
+		preview := e.startPreview()
+		defer preview.close()
+		if err := e.process(); err != nil {
+			return err
+		}
+		return preview.print()
+	}
+	if err := e.process(); err != nil {
 		return err
 	}
 	if err := cmp.Or(e.writeSidecars(), ctx.Err()); err != nil {
 		return err
 	}
+	e.machine.doing.set("publishing", "")
 	result.Committing = true
 	return files.Commit()
 }
 
 // process takes the run up to its commit.
 func (e *execution) process() (err error) {
-	if e.Preview == nil {
+	if e.run.Preview == nil {
 		err = e.letters.Reserve()
 	}
 	if err == nil {
 		err = e.machine.startAll()
 	}
-	if err == nil && e.Preview == nil {
+	if err == nil && e.run.Preview == nil {
+		e.machine.doing.set("staging", "")
 		e.copies, err = e.storage.Stage(e.run.Context, e.inputs())
 	}
 	if err == nil {
 		err = e.machine.execute()
 	}
+	e.machine.doing.set("finishing", "")
 	if errors.Is(err, deadletter.ErrThreshold) {
 		return e.letters.Stopped()
 	}

@@ -23,6 +23,7 @@ type machine struct {
 	rows  map[*plan.Port]*atomic.Int64
 	busy  map[*plan.Node]time.Duration
 	order []string // the nodes that headed a task, as they ran
+	doing activity
 }
 
 func newMachine(run *flow.Run) *machine {
@@ -119,6 +120,7 @@ func (m *machine) runRound(tasks []*plan.Task, feeders map[*plan.Input]int) erro
 	for _, task := range tasks {
 		nodes[task.Head.Node], m.undrained[task.Head] = true, false
 		m.order = append(m.order, task.Head.Node.Name)
+		m.doing.drain(task.Head)
 		head, err := m.instances[task.Head].Drain()
 		if err != nil {
 			return blame(err, task.Head)
@@ -150,6 +152,7 @@ func (m *machine) runRound(tasks []*plan.Task, feeders map[*plan.Input]int) erro
 			continue
 		}
 		m.hungry[in] = false
+		m.doing.set("finishing", in.Step.Node.Name)
 		if err := m.instances[in.Step].Finish(in.Index); err != nil {
 			return blame(err, in.Step)
 		}
