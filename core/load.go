@@ -20,6 +20,9 @@ type Pipeline struct {
 	config    *config.Pipeline
 	lookupEnv func(string) (string, bool)
 	problems  diag.List
+
+	// chunkBytes is set by tests.
+	chunkBytes int
 }
 
 // Load reads a pipeline file. It fails, with a [diag.List], only if the file cannot be read as YAML. All other faults

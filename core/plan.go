@@ -68,6 +68,7 @@ func (p *Pipeline) Plan(opts PlanOptions) (*Plan, error) {
 				AllowAbsolute: opts.AllowAbsolutePaths, Tolerant: opts.TolerateMissingInputs, Now: time.Now(),
 			},
 			MemoryLimit: opts.MemoryLimit, Threads: opts.Threads, RulesPath: opts.RulesPath, Channel: channel,
+			ChunkBytes: p.chunkBytes,
 		})
 		for _, warning := range made.workspace.Warnings {
 			problems = append(problems, &diag.Diagnostic{Warning: true, Message: warning.Error(), Help: warning.Help})
