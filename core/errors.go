@@ -45,12 +45,19 @@ func public(err error, exit int) error {
 }
 
 // Diagnostics returns an error from this package in the form that [diag.Render] shows.
+// An [*Error] gives several if one check found several faults.
 func Diagnostics(err error) diag.List {
 	if list, ok := errors.AsType[diag.List](err); ok {
 		return list
 	}
 	if e, ok := errors.AsType[*Error](err); ok {
-		return diag.List{{Code: e.Code, Node: e.Node, Message: e.Message, Help: e.Help}}
+		list := diag.List{{Code: e.Code, Node: e.Node, Message: e.Message, Help: e.Help}}
+		if e.cause != nil {
+			for _, f := range e.cause.Others {
+				list = append(list, &diag.Diagnostic{Code: f.Code, Node: f.Node, Message: f.Message, Help: f.Help})
+			}
+		}
+		return list
 	}
 	return diag.List{{Message: err.Error()}}
 }

@@ -4,6 +4,7 @@ import (
 	"time"
 
 	"github.com/clinker-go/clinker/core/internal/exec"
+	"github.com/clinker-go/clinker/core/internal/plan"
 )
 
 // Report is what a run did.
@@ -27,6 +28,7 @@ type Report struct {
 	Spilled    map[string]int64
 	Retraction RetractionReport
 
+	plan   *plan.Plan
 	result *exec.Result
 }
 
@@ -67,11 +69,11 @@ type RetractionReport struct {
 	KeysEmitted, Lookups, RowsExpanded int64
 }
 
-func newReport(terms *exec.Options, result *exec.Result) *Report {
+func newReport(p *plan.Plan, terms *exec.Options, result *exec.Result) *Report {
 	r := &Report{
 		ExecutionID: terms.ExecutionID, BatchID: terms.BatchID, Started: terms.Started, Finished: time.Now().UTC(),
 		Total: result.Total, Written: result.Written, OK: result.OK, DeadLetters: result.DeadLetters,
-		OutputFiles: result.Outputs, Spilled: result.Spilled, result: result,
+		OutputFiles: result.Outputs, Spilled: result.Spilled, plan: p, result: result,
 	}
 	for _, s := range result.Sources {
 		source := SourceReport{Name: s.Node.Name, Records: s.Records, DeadLetters: s.DeadLetters, RollbackCursor: s.Cursor}

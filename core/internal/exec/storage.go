@@ -2,8 +2,10 @@ package exec
 
 import (
 	"github.com/clinker-go/clinker/core/internal/discover"
+	"github.com/clinker-go/clinker/core/internal/fault"
 	"github.com/clinker-go/clinker/core/internal/plan"
 	"github.com/clinker-go/clinker/core/internal/storage"
+	"github.com/clinker-go/clinker/cxl/diag"
 )
 
 // Check makes the checks of the storage settings with which [Run] starts, and nothing more.
@@ -15,10 +17,15 @@ func Check(p *plan.Plan, opts Options) error {
 func (e *execution) checkStorage() error {
 	e.storage = storage.New(&e.Workspace, storage.Options{FS: e.FS, Warn: func(message string) { e.Logger.Warn(message) }})
 	if err := e.storage.Validate(e.inputs()); err != nil {
-		return err
+		return fault.All(err, fault.Refused)
 	}
 	for _, w := range e.storage.Preflight(e.plan.SpillEstimate()) {
-		e.Logger.Warn(w.Code + ": " + w.Message + "; " + w.Help)
+		warning := &diag.Diagnostic{Warning: true, Code: w.Code, Message: w.Message, Help: w.Help}
+		if e.Warn != nil {
+			e.Warn(warning)
+		} else {
+			e.Logger.Warn(warning.Error())
+		}
 	}
 	return nil
 }

@@ -26,6 +26,8 @@ type Error struct {
 	Message string // complete by itself: it already holds the text of Err
 	Help    string // what the user can do about it
 	Err     error  // the cause, for errors.Is and errors.As
+	// Others are independent faults that the same check found.
+	Others []*Error
 }
 
 // New returns an Error with a formatted message. As in [fmt.Errorf], a %w verb sets the cause.
@@ -73,4 +75,17 @@ func From(err error, exit int) *Error {
 		return e
 	}
 	return New(exit, "", "%w", err)
+}
+
+// All is [From] for an [errors.Join]: it returns the first fault, with the rest as its Others.
+func All(err error, exit int) *Error {
+	joined, ok := err.(interface{ Unwrap() []error })
+	if !ok {
+		return From(err, exit)
+	}
+	first := From(joined.Unwrap()[0], exit)
+	for _, other := range joined.Unwrap()[1:] {
+		first.Others = append(first.Others, From(other, exit))
+	}
+	return first
 }

@@ -20,10 +20,16 @@ func (p *Plan) SpillEstimate() (bytes int64) {
 // HasWindow reports whether the node is a Transform with an analytic window.
 func (n *Node) HasWindow() bool { return n.Strategy == "window" }
 
-// Mode is "TwoPass" for a plan with an analytic window, and otherwise "Streaming".
+// The modes of a plan.
+const (
+	Streaming = "Streaming"
+	TwoPass   = "TwoPass"
+)
+
+// Mode is [TwoPass] for a plan with an analytic window, and otherwise [Streaming].
 func (p *Plan) Mode() string {
 	if slices.ContainsFunc(p.Nodes, (*Node).HasWindow) {
-		return "TwoPass"
+		return TwoPass
 	}
-	return "Streaming"
+	return Streaming
 }

@@ -75,7 +75,7 @@ func Bind(b *bind.Builder) {
 	c.choose(b, cfg)
 
 	step := b.Step("join", c)
-	step.Holds(memory.HashTable)
+	step.Holds(spillPriority(c.Builds[0].Strategy))
 	step.Delays, step.Fails = true, c.mayFail(conjuncts)
 	var builds []int
 	for i, l := range c.levels {
@@ -170,4 +170,17 @@ func (s *side) lift(env *bind.Env, name string, input int) cxl.Binding {
 func (c *combine) mayFail(conjuncts []cxl.Conjunct) bool {
 	return c.body != nil && c.body.CanFail() || slices.ContainsFunc(conjuncts, func(k cxl.Conjunct) bool { return k.Expr.CanFail() }) ||
 		slices.ContainsFunc(c.levels, func(l *level) bool { return l.doubtful })
+}
+
+// spillPriority returns the rank of the stores that a strategy mainly works with.
+func spillPriority(strategy string) memory.Priority {
+	switch strategy {
+	case plan.GraceJoin:
+		return memory.GraceHash
+	case plan.MergeJoin:
+		return memory.SortMerge
+	case plan.RangeJoin, plan.HashRangeJoin:
+		return memory.Sort
+	}
+	return memory.HashTable
 }
