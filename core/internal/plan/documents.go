@@ -24,3 +24,9 @@ type Catalog interface {
 	// key is the section's name in a row's [Sections].
 	Section(name string, footer bool) (key string, fields []record.Column, ok bool)
 }
+
+// Usage is a [Catalog] that remembers what it has been asked for, which may be less than rows carry.
+type Usage interface {
+	// Uses reports whether the plan uses a field of the section under a key or, if field is "", any of that section.
+	Uses(key, field string) bool
+}

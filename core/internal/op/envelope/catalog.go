@@ -42,10 +42,12 @@ type catalog struct {
 	// wanted has the fields of incoming sections that the header or later nodes use, and written the sections that Outputs name.
 	wanted  map[string][]string
 	written map[string]bool
+	// used has the keys and fields of the node's own sections that later nodes use, and each such key with "".
+	used map[[2]string]bool
 }
 
 func newCatalog(documents []plan.Documents) *catalog {
-	c := &catalog{wanted: map[string][]string{}, written: map[string]bool{}}
+	c := &catalog{wanted: map[string][]string{}, written: map[string]bool{}, used: map[[2]string]bool{}}
 	for _, d := range documents {
 		if d.Catalog != nil {
 			c.upstream = append(c.upstream, d.Catalog)
@@ -73,6 +75,7 @@ func (c *catalog) Field(name, field string) *diag.Diagnostic {
 		}
 	}
 	if slices.Contains(known, field) {
+		c.used[[2]string{name, field}], c.used[[2]string{name}] = true, true
 		return nil
 	}
 	problem := diag.Errorf("E341", diag.Span{}, "an envelope node upstream replaces the section %q, and gives it no field %q", name, field)
@@ -105,13 +108,13 @@ func (c *catalog) incomingField(name, field string) *diag.Diagnostic {
 func (c *catalog) Section(name string, footer bool) (key string, fields []record.Column, ok bool) {
 	switch header, trailer := find(c.headers, name), find(c.footers, name); {
 	case header != nil && trailer != nil && footer:
-		return name + footerEnding, trailer.fields, true
+		return c.use(name+footerEnding, trailer)
 	case header != nil && trailer != nil:
-		return name + headerEnding, header.fields, true
+		return c.use(name+headerEnding, header)
 	case header != nil:
-		return name, header.fields, true
+		return c.use(name, header)
 	case trailer != nil:
-		return name, trailer.fields, true
+		return c.use(name, trailer)
 	}
 	// Every catalog is asked, since that is what makes its reader keep the section.
 	for _, other := range c.upstream {
@@ -125,4 +128,28 @@ func (c *catalog) Section(name string, footer bool) (key string, fields []record
 		}
 	}
 	return key, fields, ok
+}
+
+// use notes that an Output writes one of the node's own sections, and returns what Section does.
+func (c *catalog) use(key string, s *section) (string, []record.Column, bool) {
+	c.used[[2]string{key}] = true
+	for _, column := range s.fields {
+		c.used[[2]string{key, column.Name}] = true
+	}
+	return key, s.fields, true
+}
+
+// Uses implements [plan.Usage].
+func (c *catalog) Uses(key, field string) bool {
+	if c.replaces(nameOf(key)) {
+		return c.used[[2]string{key, field}]
+	}
+	return c.usesIncoming(key, field)
+}
+
+func (c *catalog) usesIncoming(key, field string) bool {
+	return slices.ContainsFunc(c.upstream, func(other plan.Catalog) bool {
+		usage, known := other.(plan.Usage)
+		return known && usage.Uses(key, field)
+	})
 }

@@ -89,11 +89,16 @@ func (c *catalog) replace(sections record.Value, made []record.Entry, arena *rec
 	return record.Map(append(all, made...))
 }
 
-// difference says how the sections of two frames differ, leaving out those that the node replaces, or returns "".
+// hasUsed reports whether the plan uses any of a frame's sections. Some readers give others as well.
+func (c *catalog) hasUsed(sections record.Value) bool {
+	return slices.ContainsFunc(entriesOf(sections), func(s record.Entry) bool { return c.usesIncoming(s.Key, "") })
+}
+
+// difference says how the used sections of two frames differ, leaving out those that the node replaces, or returns "".
 func (c *catalog) difference(a, b record.Value) (name, how string) {
 	for _, s := range slices.Concat(entriesOf(a), entriesOf(b)) {
 		name = nameOf(s.Key)
-		if c.replaces(name) {
+		if c.replaces(name) || !c.usesIncoming(s.Key, "") {
 			continue
 		}
 		ours, inA := a.Get(s.Key)
@@ -105,7 +110,7 @@ func (c *catalog) difference(a, b record.Value) (name, how string) {
 			x, _ := ours.Get(field.Key)
 			y, _ := theirs.Get(field.Key)
 			switch {
-			case same(x, y):
+			case same(x, y), !remembered(field) && !c.usesIncoming(s.Key, field.Key):
 			case !remembered(field):
 				return name, fmt.Sprintf("%s.%s is %.60q in the first and %.60q in the second", name, field.Key, x.String(), y.String())
 			case c.written[s.Key]:

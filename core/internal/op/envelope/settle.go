@@ -208,7 +208,7 @@ func (s *settler) unite(c *extsort.Cursor) (record.Value, error) {
 		s.scratch.Reset()
 		rowcodec.DecodeRow(next.first, row, s.first, &s.scratch)
 		switch sections, _ := rowcodec.DecodeValue(next.sections, &s.scratch); {
-		case len(entriesOf(sections)) == 0:
+		case !s.hasUsed(sections):
 		case agreed.IsNull():
 			agreed, giver = sections.Clone(), plan.OriginOf(row)
 		default:

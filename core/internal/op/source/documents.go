@@ -120,6 +120,9 @@ func (c *catalog) Section(name string, _ bool) (key string, fields []record.Colu
 	return "", nil, false
 }
 
+// Uses implements [plan.Usage].
+func (c *catalog) Uses(key, field string) bool { return c.used[[2]string{key, field}] }
+
 // wanted returns the sections for the reader to keep.
 func (c *catalog) wanted() []format.Section {
 	var sections []format.Section
