@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"slices"
 	"strings"
 	"text/tabwriter"
 
@@ -16,6 +17,7 @@ import (
 
 // explainCommand is `clinker explain` and its flags.
 type explainCommand struct {
+	code  string
 	field string
 	plan  core.PlanOptions
 	env   *string
@@ -25,12 +27,13 @@ func newExplain() *cobra.Command {
 	e := &explainCommand{plan: core.PlanOptions{TolerateMissingInputs: true}}
 	cmd := &cobra.Command{
 		Use:     "explain [PIPELINE]",
-		Short:   "Show where a parameter gets its value",
-		Example: "  clinker explain orders.yaml --field price.rate --channel north",
+		Short:   "Explain a diagnostic code, or where a parameter gets its value",
+		Example: "  clinker explain --code E200\n  clinker explain orders.yaml --field price.rate --channel north",
 		RunE:    e.execute,
 	}
 	f := cmd.Flags()
 	f.SortFlags = false
+	f.StringVar(&e.code, "code", "", "show the meaning of a diagnostic `CODE`, an example and the fix")
 	f.StringVar(&e.field, "field", "", "show each layer that sets `CALL.parameter` in the pipeline")
 	f.Var(notEmpty(&e.plan.Channel, "NAME"), "channel", "apply the channel with this path or name")
 	f.StringVar(&e.plan.BaseDir, "base-dir", "", "the workspace's root `DIR`")
@@ -46,7 +49,9 @@ func newExplain() *cobra.Command {
 // execute picks the question. Each has its own flag, and its own case here.
 func (e *explainCommand) execute(cmd *cobra.Command, args []string) error {
 	switch asked := cmd.Flags().Changed; {
-	case asked("field"):
+	case asked("code") && !asked("field"):
+		return e.explainCode(cmd, args)
+	case asked("field") && !asked("code"):
 		if err := oneArgument("PIPELINE")(cmd, args); err != nil {
 			return err
 		}
@@ -54,6 +59,27 @@ func (e *explainCommand) execute(cmd *cobra.Command, args []string) error {
 	default:
 		return errors.New("exactly one of --code and --field is needed")
 	}
+}
+
+func (e *explainCommand) explainCode(cmd *cobra.Command, args []string) error {
+	if len(args) > 0 {
+		return fmt.Errorf("unexpected argument %q: --code reads no pipeline", args[0])
+	}
+	for _, name := range []string{"channel", "base-dir", "env", "rules-path", "allow-absolute-paths"} {
+		if cmd.Flags().Changed(name) {
+			return fmt.Errorf("--%s goes with --field, not with --code", name)
+		}
+	}
+	page, ok := core.ExplainCode(strings.TrimSpace(e.code))
+	if !ok {
+		var known strings.Builder
+		for line := range slices.Chunk(core.Codes(), 14) {
+			known.WriteString("\n  " + strings.Join(line, " "))
+		}
+		return fmt.Errorf("--code: unknown code %q; the known ones are:%s", e.code, &known)
+	}
+	_, err := io.WriteString(cmd.OutOrStdout(), page)
+	return err
 }
 
 func (e *explainCommand) lookupEnv(name string) (string, bool) {
