@@ -4,6 +4,7 @@ import (
 	"context"
 	"io"
 	"os"
+	"slices"
 
 	"github.com/clinker-go/clinker/core/internal/exec"
 	"github.com/clinker-go/clinker/core/internal/fault"
@@ -28,18 +29,20 @@ func (p *Plan) Preview(ctx context.Context, records int64, out io.Writer, opts R
 	return newReport(p.plan, &terms, result), public(err, fault.IO)
 }
 
-// ReadsFile reports whether the file at path is one of the plan's inputs.
+// ReadsFile reports whether the file at path is the pipeline file or one of its inputs.
 func (p *Plan) ReadsFile(path string) bool {
 	info, err := os.Stat(path)
 	if err != nil {
 		return false
 	}
+	paths := []string{p.plan.Config.Path}
 	for _, source := range p.plan.Sources {
 		for _, file := range source.Files {
-			if input, err := os.Stat(file.Path); err == nil && os.SameFile(info, input) {
-				return true
-			}
+			paths = append(paths, file.Path)
 		}
 	}
-	return false
+	return slices.ContainsFunc(paths, func(path string) bool {
+		input, err := os.Stat(path)
+		return err == nil && os.SameFile(info, input)
+	})
 }

@@ -17,7 +17,7 @@ func (r *runCommand) preview(ctx context.Context, plan *core.Plan) int {
 	case path == "" || path == "-":
 		report, err = plan.Preview(ctx, r.look.records, os.Stdout, r.run)
 	case plan.ReadsFile(path):
-		err = &core.Error{Exit: exitRefused, Message: fmt.Sprintf("--dry-run-output: %s is an input of the pipeline", path), Help: "name another file"}
+		err = &core.Error{Exit: exitRefused, Message: fmt.Sprintf("--dry-run-output: %s is a file that this job reads", path), Help: "name another file"}
 	default:
 		file := &lateFile{path: path}
 		if report, err = plan.Preview(ctx, r.look.records, file, r.run); err == nil {

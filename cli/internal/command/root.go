@@ -60,6 +60,7 @@ func Main(args []string) (code int) {
 		root.AddCommand(newCommand())
 	}
 	addCompletions(root)
+	root.SetHelpCommand(newHelp())
 	root.SetArgs(attachPlanFormat(args))
 	cmd, err := root.ExecuteC()
 	if done, ok := errors.AsType[exit](err); ok || err == nil {
