@@ -7,7 +7,12 @@ import (
 	"os/signal"
 	"runtime/debug"
 	"syscall"
+	"time"
 )
+
+// sameSignal is how long a repeat is taken for an echo of the first signal. timeout(1), for one, signals both the process
+// and its group, and that must not cost the run its clean-up and its metrics.
+const sameSignal = 50 * time.Millisecond
 
 // onSignal returns a context that ends at the first SIGINT or SIGTERM. A second one ends the process.
 func onSignal(parent context.Context) (ctx context.Context, stop func()) {
@@ -20,8 +25,11 @@ func onSignal(parent context.Context) (ctx context.Context, stop func()) {
 		if s, ok := <-signals; ok {
 			cancel(fmt.Errorf("signal: %v", s))
 		}
-		if _, ok := <-signals; ok {
-			os.Exit(exitInterrupted)
+		first := time.Now()
+		for range signals {
+			if time.Since(first) > sameSignal {
+				os.Exit(exitInterrupted)
+			}
 		}
 	}()
 	return ctx, func() {
