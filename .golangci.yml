@@ -17,6 +17,16 @@ linters:
     - nolintlint
     - reassign
   settings:
+    errcheck:
+      # These record a diagnostic, and return it only so that more can be added to it.
+      exclude-functions:
+        - (*github.com/clinker-go/clinker/cxl/diag.Diagnostic).Helpf
+        - (*github.com/clinker-go/clinker/schema/strictyaml.Decoder).Errorf
+        - (*github.com/clinker-go/clinker/core/internal/bind.Builder).Errorf
+        - (*github.com/clinker-go/clinker/core/internal/bind.Builder).Warnf
+        - (*github.com/clinker-go/clinker/core/internal/bind.Builder).Report
+        - (*github.com/clinker-go/clinker/core/internal/compile.compiler).errorf
+        - (*github.com/clinker-go/clinker/core/internal/compile.compiler).report
     errorlint:
       errorf: false # %v is how a cause is kept out of the API
     nolintlint:

@@ -60,7 +60,7 @@ type Settings struct {
 // Dir returns the pipeline's folder as it was typed, which is "" for a bare file name.
 func (p *Pipeline) Dir() string {
 	dir, _ := filepath.Split(p.Path)
-	if trimmed := strings.TrimRight(dir, "/"+string(filepath.Separator)); trimmed != "" {
+	if trimmed := strings.TrimRightFunc(dir, func(r rune) bool { return r == '/' || r == filepath.Separator }); trimmed != "" {
 		return trimmed
 	}
 	return dir

@@ -203,7 +203,7 @@ func (c *Collector) appendCells(w *flow.Worker, me *worker, f *flow.Failure) boo
 	case len(c.columns) == 0 || origin.Row() == 0 && !origin.Is(plan.Aggregated):
 	case origin.Is(plan.Aggregated):
 		me.body = c.appendOwnCells(me.body, f.Layout, f.Row)
-	case !f.Partial && f.Layout == &c.run.Sources[origin.Source()].Port.Layout:
+	case f.Node == c.run.Sources[origin.Source()].Node:
 		me.body = c.sources[origin.Source()].append(me.body, f.Row)
 	default:
 		row := findRecord(w.AsRead, origin.Record())

@@ -56,8 +56,6 @@ type Failure struct {
 	Group []byte
 	// Alone says that the row's correlation key could not be read, so that it fails no group.
 	Alone bool
-	// Partial says that Row holds only the slots of [FailureSlots], even if Layout is a Source's own.
-	Partial bool
 }
 
 // FailureSlots returns the slots that a dead letter reads from a row.

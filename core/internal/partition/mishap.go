@@ -37,7 +37,7 @@ func decodeMishap(src []byte, arrival uint64) *mishap {
 // failure returns the mishap's failure, complete with its row.
 func (s *Store) failure(m *mishap) *flow.Failure {
 	in := s.step.Inputs[0].Port
-	m.Node, m.Layout, m.Row, m.Partial = s.step.Node, &in.Layout, make([]record.Value, in.Width), true
+	m.Node, m.Layout, m.Row = s.step.Node, &in.Layout, make([]record.Value, in.Width)
 	rowcodec.DecodeRow(m.letter, m.Row, s.letter, nil)
 	return &m.Failure
 }

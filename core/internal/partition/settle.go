@@ -131,7 +131,7 @@ func (t *settler) condemn(g *rows.Group, trigger *mishap) error {
 		return err
 	}
 	along := flow.Failure{
-		Node: f.Node, Row: f.Row, Layout: f.Layout, Partial: true, Stage: f.Stage, Category: flow.Correlated,
+		Node: f.Node, Row: f.Row, Layout: f.Layout, Stage: f.Stage, Category: flow.Correlated,
 		Detail: "another row of its group failed: " + f.Detail,
 	}
 	var arena record.Arena
