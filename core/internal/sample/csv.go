@@ -72,6 +72,9 @@ func (f *Findings) settleOutline(file *file, l *layout) (csv.Options, []string) 
 		f.Doubts = append(f.Doubts, "The file seems to have no header, so the columns are numbered. Give them names.")
 	}
 	if opts.NoHeader = renamed || !header; skip > 0 {
+		if l.named {
+			skip++
+		}
 		opts.SkipRows = &skip
 		f.set("skip_rows", strconv.Itoa(skip), why)
 	}
@@ -155,7 +158,7 @@ func (r reading) firstText() string {
 
 var (
 	totals = regexp.MustCompile(`(?i)^\s*((grand )?totals?|sum|summe|gesamt|totaal|totale)\s*:?\s*$`)
-	remark = regexp.MustCompile(`(?i)^\W*(\d+ (rows?|records?)\b|(end of|generated|exported|printed|created|source:|notes?:|total))`)
+	remark = regexp.MustCompile(`(?i)^[-=*\x60_ ]{3,}$|^\W*(\d+ (rows?|records?)\b|(end of|generated|exported|printed|created|source:|notes?:|total))`)
 )
 
 // isFooter reports whether a last record is a row of totals, or a remark on a line of its own.

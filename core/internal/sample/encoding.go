@@ -43,10 +43,14 @@ func (f *Findings) findEncoding(open Opener) (*file, error) {
 		}
 	}
 	start := plain.head[:min(len(plain.head), 1024)]
-	if zeros := bytes.Count(start, []byte{0}); zeros > 0 {
+	if zeros := bytes.Count(start, []byte{0}); zeros > 1 && zeros > len(start)/100 {
 		return f.findUTF16(open, start, zeros)
 	}
 	if plain.valid {
+		return plain, nil
+	}
+	if mostlyUTF8(plain.head) {
+		f.Doubts = append(f.Doubts, "The file is UTF-8 with some bytes of another encoding, so no one encoding reads all of it.")
 		return plain, nil
 	}
 	if m := declaredEncoding.FindSubmatch(start); m != nil {
@@ -70,6 +74,21 @@ func (f *Findings) findEncoding(open Opener) (*file, error) {
 	f.Doubts = append(f.Doubts, doubt+". If letters look wrong, set another encoding, such as windows-1250, windows-1251, "+
 		"macintosh, shift_jis or gbk.")
 	return legacy, nil
+}
+
+// mostlyUTF8 reports whether text has more UTF-8 characters beyond ASCII than bytes that are none. In another encoding,
+// such characters arise only by chance.
+func mostlyUTF8(text []byte) bool {
+	balance := 0
+	for len(text) > 0 {
+		r, size := utf8.DecodeRune(text)
+		if text = text[size:]; size > 1 {
+			balance++
+		} else if r == utf8.RuneError {
+			balance--
+		}
+	}
+	return balance > 0
 }
 
 var foreignWord = regexp.MustCompile(`[A-Za-z]{0,12}[^\x00-\x7f][\pL]{0,12}`)

@@ -67,6 +67,9 @@ func findLayout(head []byte) layout {
 			}
 		}
 	}
+	if best.width == 1 && !best.named && slices.ContainsFunc(best.rows, func(r row) bool { return len(r.cells) > 1 }) {
+		best = split(text, '\t') // the commas are text
+	}
 	best.singleQuotes = singleQuotes
 	best.dropTitles()
 	return best
@@ -114,7 +117,7 @@ func (l *layout) dropTitles() {
 		if l.width == 1 {
 			return !r.isComment()
 		}
-		return len(r.cells) >= l.width && (r.filled() > 1 || r.cells[0] == "") && 3*r.filled() > l.width &&
+		return len(r.cells) >= l.width && (r.filled() > 1 || r.cells[0] == "") && 3*r.filled() >= l.width &&
 			!strings.HasPrefix(r.cells[0], "# ")
 	})
 	// A title that happens to hold delimiters is told by the gap and the row of names below it.

@@ -107,7 +107,7 @@ func (f *file) each(newReader func(io.Reader) reader, visit func(record.Record, 
 		return false, err
 	}
 	defer func() { _ = r.Close() }() // it was only read
-	counted := &io.LimitedReader{R: r, N: 1 << 62}
+	counted := &counter{Reader: r}
 	records := newReader(counted)
 	for n := 0; ; n++ {
 		rec, err := records.Read()
@@ -117,11 +117,22 @@ func (f *file) each(newReader func(io.Reader) reader, visit func(record.Record, 
 			return false, nil
 		case err != nil && !isBad:
 			return false, err
-		case n == maxRecords || n > 0 && 1<<62-counted.N > maxBytes:
+		case n == maxRecords || n > 0 && counted.bytes > maxBytes:
 			return true, nil
 		}
 		visit(rec, bad)
 	}
+}
+
+type counter struct {
+	io.Reader
+	bytes int
+}
+
+func (c *counter) Read(p []byte) (int, error) {
+	n, err := c.Reader.Read(p)
+	c.bytes += n
+	return n, err
 }
 
 // count notes a record, and reports whether it is good.
