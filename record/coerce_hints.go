@@ -2,6 +2,7 @@ package record
 
 import (
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 	"sync"
@@ -10,6 +11,12 @@ import (
 )
 
 var nullSpellings = []string{"n/a", "na", "n.a.", "#n/a", "null", "nil", "none", "nan", "-", "--", "?", `\n`, "—", "–", "missing", "unknown"}
+
+var (
+	spreadsheetError = regexp.MustCompile(`^#(DIV/0!|VALUE!|REF!|NAME\?|NUM!|NULL!)$`)
+	serialDate       = regexp.MustCompile(`^[2-7]\d{4}([.,]\d+)?$`)
+	decoratedNumber  = regexp.MustCompile(`^([\p{Sc}(]|\pL+ )[-\d., ]+\)?$|^[-\d., ]+([\p{Sc}%]| \pL+)$`)
+)
 
 // otherDates are common spellings that need a format.
 var otherDates = sync.OnceValue(func() []*datefmt.Pattern {
@@ -33,8 +40,12 @@ func (c *Coercer) hint(text string) (hint string, isDayFirst bool) {
 		return fmt.Sprintf("if it means that there is no value, list it in the CSV option null_values: [%q]", text), false
 	case strings.Contains(lower, "total") || lower == "sum":
 		return "if this is a totals row at the end of a CSV file, set the option skip_footer: 1", false
+	case spreadsheetError.MatchString(text):
+		return fmt.Sprintf("it is a spreadsheet's error: mend the formula, or list it in the CSV option null_values: [%q]", text), false
 	case c.base == TypeBool:
 		return "write true, yes, on or 1, or false, no, off or 0", false
+	case strings.ContainsAny(text, "０１２３４５６７８９"):
+		return "its digits are full-width: replace them with 0 to 9, or declare the column as string", false
 	case !strings.ContainsAny(text, "0123456789"):
 		return "", false
 	}
@@ -74,6 +85,9 @@ func (c *Coercer) numberHint(text string) string {
 			return `declare the column as float, with the CSV option decimal_separator: ","`
 		}
 	}
+	if decoratedNumber.MatchString(text) {
+		return "to read a number with a sign, unit or word beside it, declare the column as string, and strip and convert it in CXL"
+	}
 	return ""
 }
 
@@ -91,6 +105,9 @@ func (c *Coercer) dateHint(text string) (hint string, isDayFirst bool) {
 		if _, ok := c.byPattern(p, text); ok {
 			return fmt.Sprintf("to read such dates, give the column format: %q", p), false
 		}
+	}
+	if serialDate.MatchString(text) {
+		return "it may be a spreadsheet's count of days: give the cells a date format, and save the file again", false
 	}
 	return "if it is a date in another spelling, give the column a format", false
 }

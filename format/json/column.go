@@ -23,6 +23,9 @@ type column struct {
 
 func newColumn(shape format.Shape, c format.Column) (column, error) {
 	text, err := cell.New(shape, c, cell.Numbers{})
+	if err == nil {
+		text.NotCSV = true
+	}
 	return column{
 		name: c.Name, base: c.Type.Base(), slot: c.Slot, store: !c.Unused, text: text,
 		isoDates: c.DateFormat == "" && len(shape.DateFormats) == 0,

@@ -3,6 +3,7 @@ package json
 import (
 	"bytes"
 	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 	"unicode/utf8"
@@ -50,7 +51,33 @@ func explainMissing(what string, rest []byte, unit string) string {
 	if r == 0 {
 		return fmt.Sprintf("expected %s, found a zero byte; if the file is UTF-16, set the encoding option", what)
 	}
-	return fmt.Sprintf("expected %s, found %q", what, r)
+	return fmt.Sprintf("expected %s, found %q%s", what, r, adviceOn(what, rest))
+}
+
+// adviceOn gives the fix for what people and other languages commonly write in place of JSON.
+func adviceOn(expected string, rest []byte) string {
+	starts := func(prefixes ...string) bool {
+		return slices.ContainsFunc(prefixes, func(p string) bool { return bytes.HasPrefix(rest, []byte(p)) })
+	}
+	switch {
+	case expected == expectations[noClosingQuote] || expected == expectations[noEscape]:
+		return ""
+	case starts("/", "#"):
+		return "; JSON has no comments, so remove it"
+	case starts("`"):
+		return "; remove the Markdown fence around the JSON"
+	case starts("NaN", "Infinity"):
+		return "; JSON has no NaN or Infinity, so write null, or put it in quotes"
+	case starts("True", "False", "None", "NULL", "undefined"):
+		return "; JSON spells its words true, false and null"
+	case starts("'", "“"):
+		return `; JSON puts text in straight double quotes`
+	case starts("]") && expected == expectations[noValue], starts("}") && expected == expectations[noKey]:
+		return "; if a comma stands before it, remove the comma"
+	case starts("{") && expected == expectations[noRecordEnd]:
+		return "; give each record its own line, ended by LF or CRLF and not by CR alone"
+	}
+	return ""
 }
 
 // excerpt quotes a text that may be long.

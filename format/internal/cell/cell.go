@@ -4,6 +4,7 @@ package cell
 import (
 	"errors"
 	"fmt"
+	"strings"
 
 	"github.com/clinker-go/clinker/format"
 	"github.com/clinker-go/clinker/record"
@@ -14,6 +15,9 @@ type Numbers struct{ Decimal, Thousands string }
 
 // Converter converts the cells of one column. It is safe for concurrent use, and warns once.
 type Converter struct {
+	// NotCSV says that the format lacks the CSV options, so an error that suggests one must also give another way.
+	NotCSV bool
+
 	name    string
 	coercer *record.Coercer
 }
@@ -45,6 +49,9 @@ func (c *Converter) Convert(text string, arena *record.Arena) (record.Value, err
 	}
 	bad, _ := errors.AsType[*record.CoerceError](err)
 	reason := fmt.Sprintf("column %q: %v", c.name, err)
+	if c.NotCSV && strings.Contains(bad.Hint, "CSV option") {
+		reason += "; in this format, declare the column as string and convert it in CXL"
+	}
 	if bad.DayFirst {
 		return record.String(text), &format.InputError{Reason: reason, Err: format.ErrDayFirst}
 	}
