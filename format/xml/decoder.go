@@ -36,7 +36,7 @@ type decoder struct {
 
 func (d *decoder) Load(c *format.Chunk) format.Count {
 	d.state, d.data, d.invalid = c.State.(*chunkState), record.View(c.Data).Str(), !utf8.Valid(c.Data)
-	count := format.Count{Records: d.state.records}
+	count := format.Count{Records: d.state.records, Elements: d.state.records}
 	if d.rewind(); d.input.explodes {
 		for count.Records = 0; ; count.Records++ {
 			if _, err := d.next(); err != nil {

@@ -19,6 +19,11 @@ const (
 	MaxDepth = 256
 )
 
+// maxProblems is how many faults of one kind are worth reading.
+const maxProblems = 100
+
+const shrink = "keep data in files of its own, and make the YAML smaller or flatter"
+
 // Options say how a file is loaded.
 type Options struct {
 	// Code is the code of the diagnostics. The default is "E000".
@@ -47,24 +52,27 @@ func ReadFile(path string) ([]byte, error) {
 // Parse loads one YAML document. A byte-order mark is dropped, and may select UTF-16. The document is nil if the list
 // is not empty.
 func Parse(name string, data []byte, opts Options) (*Document, diag.List) {
-	b := &builder{code: cmp.Or(opts.Code, "E000"), open: map[*yaml.Node]bool{}}
+	b := &builder{code: cmp.Or(opts.Code, "E000"), open: map[*yaml.Node]bool{}, starts: map[*yaml.Node]int{}}
 	text := cxl.NewSource(name, data).Text
 	b.source = &source{file: &diag.File{Name: name, Text: text}, text: text}
+	defer func() { b.source.file.Text = hideSecrets(text) }()
 	if opts.LookupEnv != nil && len(data) <= MaxBytes {
 		if problems := b.source.substitute(opts.LookupEnv, b.code); len(problems) > 0 {
 			return nil, problems
 		}
 	}
 	if len(data) > MaxBytes || len(b.source.text) > MaxBytes {
-		return nil, diag.List{diag.Errorf(b.code, diag.Span{}, "%s is larger than the limit of 32 MiB for a YAML file", name)}
+		return nil, diag.List{diag.Errorf(b.code, diag.Span{}, "%s is larger than the limit of 32 MiB for a YAML file", name).Helpf(shrink)}
 	}
-	decoder := yaml.NewDecoder(strings.NewReader(b.source.text))
+	decoder, read := newDecoder(b.source.text)
 	var first, second yaml.Node
 	err := decoder.Decode(&first)
 	if err == nil {
 		err = decoder.Decode(&second)
 	}
 	switch {
+	case read.exceeded:
+		return nil, diag.List{diag.Errorf(b.code, b.source.span(read.offset(), read.offset()), tooManyNodes).Helpf(shrink)}
 	case err == nil && second.Content[0].ShortTag() != "!!null":
 		return nil, diag.List{diag.Errorf(b.code, b.place(second.Content[0]), "the file holds more than one YAML document").
 			Helpf("remove the --- line and what follows it, or move that to a file of its own")}
@@ -87,6 +95,8 @@ type builder struct {
 	nodes    int
 	stopped  bool
 	open     map[*yaml.Node]bool // the anchors that are being expanded
+	alias    *yaml.Node          // the outermost alias among them
+	starts   map[*yaml.Node]int  // so that a long line is not walked again for each alias
 }
 
 func (b *builder) place(y *yaml.Node) diag.Span {
@@ -96,7 +106,7 @@ func (b *builder) place(y *yaml.Node) diag.Span {
 
 func (b *builder) stop(y *yaml.Node, format string, args ...any) *Node {
 	if !b.stopped {
-		b.stopped, b.problems = true, append(b.problems, diag.Errorf(b.code, b.place(y), format, args...))
+		b.stopped, b.problems = true, append(b.problems, diag.Errorf(b.code, b.place(cmp.Or(b.alias, y)), format, args...).Helpf(shrink))
 	}
 	return &Node{}
 }
@@ -104,19 +114,32 @@ func (b *builder) stop(y *yaml.Node, format string, args ...any) *Node {
 func (b *builder) build(y *yaml.Node, depth int) *Node {
 	switch {
 	case b.stopped || b.nodes >= MaxNodes:
-		return b.stop(y, "the file has more than the limit of 100,000 YAML nodes, counted with its aliases expanded")
+		return b.stop(y, tooManyNodes)
+	case len(b.problems) >= maxProblems:
+		b.stopped = true
+		return &Node{}
 	case depth > MaxDepth:
 		return b.stop(y, "the file nests deeper than the limit of %d levels", MaxDepth)
 	case y.Kind == yaml.AliasNode && b.open[y.Alias]:
-		return b.stop(y, "the alias *%s stands inside its own anchor", y.Value)
+		b.problems = append(b.problems, diag.Errorf(b.code, b.place(y), "the alias *%s stands inside its own anchor", y.Value).
+			Helpf("a value cannot hold itself: remove the alias"))
+		b.stopped = true
+		return &Node{}
 	case y.Kind == yaml.AliasNode:
+		if b.alias == nil {
+			b.alias = y
+			defer func() { b.alias = nil }()
+		}
 		return b.build(y.Alias, depth)
 	case y.Anchor != "":
 		b.open[y] = true
 		defer delete(b.open, y)
 	}
 	b.nodes++
-	n := &Node{source: b.source, start: b.source.offset(y.Line, y.Column)}
+	if b.alias == nil {
+		b.starts[y] = b.source.offset(y.Line, y.Column)
+	}
+	n := &Node{source: b.source, start: b.starts[y]}
 	switch y.Kind {
 	case yaml.SequenceNode:
 		n.Kind = List
@@ -153,6 +176,7 @@ func styleOf(y *yaml.Node) style {
 func (b *builder) entries(n *Node, y *yaml.Node, depth int) {
 	seen := map[string]*Node{}
 	var merged []*Node
+	item, runOn := strings.HasSuffix(b.source.text[:n.start], "- "), false
 	for i := 0; i+1 < len(y.Content) && !b.stopped; i += 2 {
 		key, value := b.build(y.Content[i], depth), b.build(y.Content[i+1], depth)
 		switch first := seen[key.Text]; {
@@ -164,10 +188,15 @@ func (b *builder) entries(n *Node, y *yaml.Node, depth int) {
 		case key.Kind == List || key.Kind == Mapping:
 			b.problems = append(b.problems, diag.Errorf(b.code, key.Span(), "a key must be a single value, not %s", key.Kind).
 				Helpf("put text that starts with { or [ in quotes"))
+		case first != nil && runOn:
 		case first != nil:
 			line, _ := first.Span().Position()
-			b.problems = append(b.problems, diag.Errorf(b.code, key.Span(), "duplicate key %q, which is already on line %d", key.Text, line).
-				Helpf("remove one of the two"))
+			problem := diag.Errorf(b.code, key.Span(), "duplicate key %q, which is already on line %d", key.Text, line).Helpf("remove one of the two")
+			// Where a list item's first key comes again, the next item has most likely lost its dash.
+			if runOn = item && first == n.Entries[0].Key; runOn {
+				problem.Helpf(`if a new item starts here, put "- " before it; otherwise remove one of the two`)
+			}
+			b.problems = append(b.problems, problem)
 		default:
 			key.Kind, seen[key.Text] = Scalar, key
 			n.Entries = append(n.Entries, Entry{key, value})
@@ -175,7 +204,8 @@ func (b *builder) entries(n *Node, y *yaml.Node, depth int) {
 	}
 	for _, from := range merged {
 		if from.Kind != Mapping && !b.stopped {
-			b.problems = append(b.problems, diag.Errorf(b.code, from.Span(), "<< takes a map or a list of maps, not %s", from.Kind))
+			b.problems = append(b.problems, diag.Errorf(b.code, from.Span(), "<< takes a map or a list of maps, not %s", from.Kind).
+				Helpf("write <<: *name, where &name marks a map"))
 		}
 		for _, e := range from.Entries {
 			if seen[e.Key.Text] == nil {

@@ -1,6 +1,8 @@
 package exec
 
 import (
+	"slices"
+
 	"github.com/clinker-go/clinker/core/internal/discover"
 	"github.com/clinker-go/clinker/core/internal/fault"
 	"github.com/clinker-go/clinker/core/internal/plan"
@@ -34,5 +36,6 @@ func (e *execution) inputs() (files []discover.File) {
 	for _, source := range e.plan.Sources {
 		files = append(files, source.Files...)
 	}
-	return files
+	// What a transport reads has no path, and is never staged.
+	return slices.DeleteFunc(files, func(f discover.File) bool { return f.Path == "" })
 }

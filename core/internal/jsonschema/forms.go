@@ -7,6 +7,7 @@ import (
 
 	"github.com/clinker-go/clinker/core/internal/config"
 	"github.com/clinker-go/clinker/core/internal/formats"
+	"github.com/clinker-go/clinker/core/internal/op/source"
 	"github.com/clinker-go/clinker/schema"
 	"github.com/clinker-go/clinker/schema/strictyaml"
 )
@@ -101,7 +102,16 @@ func (d deriver) withOptions(t reflect.Type, side func(formats.Format) reflect.T
 	return s
 }
 
-func (d deriver) transport() *Schema { return typed("object") }
+func (d deriver) transport() *Schema {
+	s := &Schema{Type: "object", Required: []string{"kind"}}
+	var kinds []string
+	for _, t := range source.Transports {
+		kinds = append(kinds, t.Kind)
+		s.AllOf = append(s.AllOf, when("kind", t.Kind, d.fields(t.Form)))
+	}
+	s.Properties = map[string]*Schema{"kind": d.words(kinds...)}
+	return anyOf(d.words(kinds[0]), s)
+}
 
 func (d deriver) columnType() *Schema {
 	names := append(slices.Clone(config.TypeNames), "datetime")

@@ -20,6 +20,7 @@ type read struct {
 	cfg    *config.Source
 	reader formats.Reader
 	format *formats.Source
+	remote remote // nil for files
 	// rules are those of a schema file, and checked the slots that they look at. catalog is nil if files have no sections.
 	rules   *schema.Rules
 	checked []int
@@ -36,14 +37,15 @@ type read struct {
 func Bind(b *bind.Builder) {
 	cfg := b.Node.Config.Config.(*config.Source)
 	i := slices.IndexFunc(b.Plan.Sources, func(s *plan.Source) bool { return s.Node == b.Node })
-	r := &read{source: b.Plan.Sources[i], cfg: cfg, reader: formats.ForSource(b, cfg)}
+	r := &read{source: b.Plan.Sources[i], cfg: cfg}
 	layout := plan.NewLayout()
 	layout.Sources, layout.Documents = []*plan.Source{r.source}, []plan.Documents{{Source: r.source}}
 	r.declare(b, &layout)
-	r.findFiles(b)
+	r.findInput(b, &layout)
 	order := r.declaredOrder(b, &layout)
 	r.addKeys(b, &layout)
 	r.addClock(b, &layout)
+	r.findDealColumn(b, &layout)
 	r.declareSections(b, &layout)
 	if len(cfg.ArrayPaths) > 0 && cfg.Type != "json" && cfg.Type != "xml" {
 		b.Errorf("E000", cfg.At("array_paths"), "array_paths is for json and xml sources, not %s", cfg.Type).Helpf("remove it")
@@ -55,7 +57,7 @@ func Bind(b *bind.Builder) {
 	}
 	if r.reader != nil && !b.Failed() {
 		if _, err := r.reader.NewInput(r.format, r.shape); err != nil {
-			b.Errorf("E000", formats.Blame(err, cfg.Place), "%v", err)
+			b.Errorf("E000", formats.Blame(err, cfg.Place), "%v", err).Help = formats.Advise(err, cfg.Place)
 		}
 	}
 	if b.Failed() {
@@ -68,6 +70,9 @@ func Bind(b *bind.Builder) {
 	r.source.Port = port
 	if len(order) > 0 {
 		port = verifyOrder(b, r.source, order)
+	}
+	if r.source.DealSlot != 0 {
+		port = dealRows(b, r.source, port)
 	}
 	if len(r.keys) > 0 {
 		port = sortByKey(b, r.source, port)
@@ -172,7 +177,7 @@ func (r *read) Need(step *plan.Step) {
 	port := step.Outputs[0]
 	port.Need(r.keys.Sources()...)
 	port.Need(port.Slots(plan.Key)...)
-	port.Need(r.clock)
+	port.Need(r.clock, r.source.DealSlot)
 	port.Need(r.checked...)
 	if r.source.ListsDocuments {
 		port.Need(r.shape.Lineage.DocumentSlot)

@@ -13,6 +13,7 @@ import (
 	"github.com/clinker-go/clinker/core/internal/memory"
 	"github.com/clinker-go/clinker/core/internal/plan"
 	"github.com/clinker-go/clinker/core/internal/spool"
+	"github.com/clinker-go/clinker/core/internal/transport"
 	"github.com/clinker-go/clinker/format"
 	"github.com/clinker-go/clinker/format/hl7"
 	"github.com/clinker-go/clinker/format/multirecord"
@@ -42,7 +43,7 @@ func (r *read) Start(run *flow.Run, step *plan.Step) (flow.Instance, error) {
 	shape.Warn = func(message string) { run.Warnf("source %q: %s", step.Node.Name, message) }
 	s.widens, s.state.Undeclared = shape.Unmapped == format.Widen, s.undeclared
 	var err error
-	if s.input, err = r.reader.NewInput(r.format, shape); err != nil {
+	if s.input, err = s.newInput(shape); err != nil {
 		return nil, err
 	}
 	if len(shape.Sections) > 0 {
@@ -119,7 +120,9 @@ func (s *reading) limit() int64 {
 func (s *reading) previewed() bool { return s.state.Rows() == s.limit() }
 
 func (s *reading) openFile(file *discover.File) (err error) {
-	if s.stream, err = s.openScanned(file); err != nil {
+	if s.remote != nil {
+		s.stream = transport.NoFile
+	} else if s.stream, err = s.openScanned(file); err != nil {
 		return err
 	}
 	if s.cutter, err = s.input.Open(counting{s.stream, &s.state.BytesRead}, file.Name); err != nil {
@@ -171,7 +174,7 @@ func (s *reading) fatal(err error) error {
 	case errors.Is(err, format.ErrDayFirst):
 		return fault.From(err, fault.Data)
 	case errors.Is(err, format.ErrRecordTooLong) && s.quiet.MaxRecordBytes < format.DefaultMaxRecordBytes:
-		return fault.From(err, fault.IO).Helpf("a record may take a sixth of memory.limit, up to 64 MiB; raise the limit if the record is real")
+		return fault.New(fault.Refused, "E310", "%w", err).Helpf("a record may take a sixth of memory.limit, up to 64 MiB; raise the limit if the record is real")
 	}
 	return fault.From(err, fault.IO)
 }
@@ -181,6 +184,9 @@ const mostPeeked = 64
 
 // undeclared implements [flow.SourceState.Undeclared].
 func (s *reading) undeclared() (names []string, uniform bool) {
+	if s.remote != nil {
+		return nil, false
+	}
 	files := s.source.Files
 	if first := s.first.Load(); first != nil && len(files) == 1 {
 		return first.Undeclared, true
