@@ -31,8 +31,18 @@ type PlanOptions struct {
 	RulesPath string
 	// AllowAbsolutePaths lets paths be absolute, and symlinks lead anywhere.
 	AllowAbsolutePaths bool
+	// Partition, if its Count is not 0, plans one part of the job.
+	Partition Partition
 	// TolerateMissingInputs makes a plan even if a Source has no files. Such a plan can be shown, but not run.
 	TolerateMissingInputs bool
+}
+
+// Partition is one of several parts of a job, which can run anywhere and in any order.
+type Partition struct {
+	// Index is from 1 to Count.
+	Index, Count int
+	// By has, by a Source's name, the column that its rows are dealt by. Other Sources deal their files.
+	By map[string]string
 }
 
 // Plan is a pipeline that has been checked, and whose input files have been found.
@@ -50,6 +60,9 @@ type Plan struct {
 func (p *Pipeline) Plan(opts PlanOptions) (*Plan, error) {
 	made := &Plan{fs: vfs.OS}
 	err := flow.Guard(func() error {
+		if part := opts.Partition; (part.Index != 0 || part.Count != 0 || len(part.By) > 0) && (part.Index < 1 || part.Index > part.Count) {
+			return fault.New(fault.Refused, "E370", "there is no part %d of %d", part.Index, part.Count)
+		}
 		workDir, err := os.Getwd()
 		if err != nil {
 			return err
@@ -67,7 +80,7 @@ func (p *Pipeline) Plan(opts PlanOptions) (*Plan, error) {
 				WorkDir: workDir, Root: made.workspace.Root, SchemasDir: made.workspace.SchemasDir, BaseDir: opts.BaseDir,
 				AllowAbsolute: opts.AllowAbsolutePaths, Tolerant: opts.TolerateMissingInputs, Now: time.Now(),
 			},
-			MemoryLimit: opts.MemoryLimit, Threads: opts.Threads, RulesPath: opts.RulesPath, Channel: channel,
+			MemoryLimit: opts.MemoryLimit, Threads: opts.Threads, RulesPath: opts.RulesPath, Partition: plan.Partition(opts.Partition), Channel: channel,
 			ChunkBytes: p.chunkBytes,
 		})
 		for _, warning := range made.workspace.Warnings {

@@ -67,6 +67,18 @@ func (p *Program) DistinctKey(segment int) (slot int, bare bool) {
 	return -1, true
 }
 
+// CopyOf returns the input slot whose value an emit or a `distinct` key, given by its slot, always has.
+func (p *Program) CopyOf(slot int) (input int, ok bool) {
+	for _, segment := range p.checked.Segments {
+		for _, stmt := range segment.Stmts {
+			if stmt.Kind == ir.Assign && stmt.Var.Slot == slot {
+				input, ok = stmt.Value.Slot, stmt.Value.Op == ir.Column
+			}
+		}
+	}
+	return input, ok && !p.Expands()
+}
+
 // Run runs one segment on f.Row, and reports false if a `filter` dropped the row or there is an error. The error is
 // an [*EvalError], or one that a binding returned.
 func (p *Program) Run(f *Frame, segment int) (kept bool, err error) {

@@ -1,6 +1,7 @@
 package command
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"os"
@@ -37,7 +38,7 @@ func newRun() *cobra.Command {
 		Example: "  clinker run orders.yaml\n  clinker run orders.yaml --memory-limit 128M --threads 4\n" +
 			"  clinker run orders.yaml -n 10\n  clinker run orders.yaml --explain dot | dot -Tsvg > plan.svg",
 		Args:    oneArgument("PIPELINE"),
-		PreRunE: func(*cobra.Command, []string) error { return r.look.settle() },
+		PreRunE: func(*cobra.Command, []string) error { return cmp.Or(checkPartition(r.plan.Partition), r.look.settle()) },
 		RunE:    func(cmd *cobra.Command, args []string) error { return exit(r.execute(cmd.Context(), args[0])) },
 	}
 	f := cmd.Flags()
@@ -63,6 +64,8 @@ func newRun() *cobra.Command {
 	f.Var(oneOf(&r.format, "text", "json"), "log-format", "the form of log lines")
 	f.BoolVarP(&r.quiet, "quiet", "q", false, "print only warnings and errors")
 	f.Var(notEmpty(&r.metrics.Dir, "DIR"), "metrics-spool-dir", "record the run in a file in this folder")
+	f.Var(partFlag(&r.plan.Partition), "partition", "do only the Kth of N parts of the job")
+	f.Var(dealFlag(&r.plan.Partition), "partition-by", "deal a source's rows among the parts by a column, in place of its files (repeatable)")
 	r.look.addFlags(cmd)
 	return cmd
 }

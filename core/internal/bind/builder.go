@@ -85,6 +85,14 @@ func (b *Builder) Report(d *diag.Diagnostic) *diag.Diagnostic {
 	return d
 }
 
+// Excuse runs a check whose errors refuse the plan but leave the node's columns sound, so that its consumers are still
+// checked.
+func (b *Builder) Excuse(check func()) {
+	failed := b.failed
+	check()
+	b.failed = failed
+}
+
 // ReportAll is Report for a list.
 func (b *Builder) ReportAll(list diag.List) {
 	for _, d := range list {

@@ -129,6 +129,7 @@ func (e *Env) qualified(v *plan.Variable, sources []*plan.Source) cxl.Binding {
 	for _, source := range sources {
 		e.await(source.Port)
 	}
+	e.b.Node.Mentions = append(e.b.Node.Mentions, plan.FirstFile)
 	memo := new(flow.Memo)
 	b := ofRun(v.Type, func(r *flow.Run) record.Value {
 		return r.Variable(v, r.Remember(memo, func() (first plan.Origin) {

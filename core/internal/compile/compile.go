@@ -13,6 +13,7 @@ import (
 	"github.com/clinker-go/clinker/channel/overlay"
 	"github.com/clinker-go/clinker/core/internal/bind"
 	"github.com/clinker-go/clinker/core/internal/config"
+	"github.com/clinker-go/clinker/core/internal/deal"
 	"github.com/clinker-go/clinker/core/internal/discover"
 	"github.com/clinker-go/clinker/core/internal/op/aggregate"
 	"github.com/clinker-go/clinker/core/internal/op/combine"
@@ -51,6 +52,7 @@ type Options struct {
 	Threads     int
 	RulesPath   string
 	Channel     *overlay.Channel
+	Partition   plan.Partition
 	// ChunkBytes replaces the size of chunks, for tests.
 	ChunkBytes int
 }
@@ -75,7 +77,7 @@ type compiler struct {
 
 // Compile returns the plan, or nil if the list holds an error. The pipeline may have nodes that failed to load.
 func Compile(cfg *config.Pipeline, opts Options) (*plan.Plan, diag.List) {
-	p := &plan.Plan{Config: cfg, Routes: []string{""}}
+	p := &plan.Plan{Config: cfg, Routes: []string{""}, Partition: opts.Partition}
 	p.MemoryLimit = cmp.Or(opts.MemoryLimit, int64(cfg.Settings.Memory.Limit), defaultLimit)
 	c := &compiler{Context: &bind.Context{Site: opts.Site, Plan: p}, opts: opts, failed: map[*plan.Node]bool{}}
 	c.graphs, c.ports, c.feeds = map[*plan.Node]*graph{}, map[*plan.Node]*port{}, map[*plan.Node][]*plan.Node{}
@@ -95,6 +97,9 @@ func Compile(cfg *config.Pipeline, opts Options) (*plan.Plan, diag.List) {
 	p.Nodes = top.listed()
 	c.checkWhole()
 	c.planLetters()
+	if p.Partition.Count > 0 && !c.Problems.HasErrors() && len(c.failed) == 0 {
+		c.Problems = append(c.Problems, deal.Cut(p)...)
+	}
 	if c.Problems.HasErrors() || len(c.failed) > 0 {
 		return nil, c.Problems
 	}

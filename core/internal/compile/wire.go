@@ -7,6 +7,7 @@ import (
 	"github.com/clinker-go/clinker/core/internal/bind"
 	"github.com/clinker-go/clinker/core/internal/config"
 	"github.com/clinker-go/clinker/core/internal/plan"
+	"github.com/clinker-go/clinker/cxl"
 	"github.com/clinker-go/clinker/schema/strictyaml"
 )
 
@@ -43,6 +44,7 @@ func (c *compiler) refused(node *plan.Node) bool {
 func (c *compiler) bindNode(node *plan.Node) {
 	if c.refused(node) || slices.ContainsFunc(c.feeds[node], c.refused) {
 		c.failed[node] = true
+		c.checkSyntax(node)
 		return
 	}
 	if p := c.ports[node]; p != nil {
@@ -70,6 +72,19 @@ func (c *compiler) bindNode(node *plan.Node) {
 	// The rows of a body's own Source come through no port.
 	for _, port := range node.Outputs {
 		port.Folds = port.Folds || node.Call != nil
+	}
+}
+
+// checkSyntax reports what can be told of a node's program without its input's columns.
+func (c *compiler) checkSyntax(node *plan.Node) {
+	program := node.Config.YAML.Get("config").Get("cxl")
+	if program == nil || node.IsCall() || c.graphs[node] == nil {
+		return
+	}
+	_, problems := cxl.Format(cxl.Source{Text: program.Text, At: program.Within})
+	for _, problem := range problems {
+		problem.Code = "E200"
+		c.builder(c.graphs[node], node).Report(problem)
 	}
 }
 

@@ -59,7 +59,7 @@ type worker struct {
 	leader      []byte // the key of the last row that failed
 	leaderGroup []byte
 	followers   uint64
-	repeated    bool // the last row that failed had done so in an earlier pass
+	silent      bool // the last row that failed has its entry from an earlier pass, or in another part
 	key, body   []byte
 }
 
@@ -121,10 +121,14 @@ func (c *Collector) Add(w *flow.Worker, f *flow.Failure, follows bool) error {
 		category: string(f.Category), stage: f.Stage, field: f.Field, value: f.Value, detail: f.Detail,
 	}
 	group, err := c.groupOf(w, f, follows)
+	repeated := false
 	if c.made != nil && e.trigger && err == nil {
-		me.repeated, err = c.repeats(&e)
+		repeated, err = c.repeats(&e)
 	}
-	if err != nil || me.repeated && f.Group == nil {
+	if e.trigger {
+		me.silent = repeated || c.reportedByFirstPart(origin)
+	}
+	if err != nil || me.silent && f.Group == nil || f.Group != nil && c.reportedByFirstPart(origin) {
 		return err
 	}
 	switch {
@@ -162,6 +166,11 @@ func (c *Collector) Add(w *flow.Worker, f *flow.Failure, follows bool) error {
 		return ErrThreshold
 	}
 	return w.Checkpoint()
+}
+
+// reportedByFirstPart reports whether every part of a job meets this row, so that all but the first keep quiet about it.
+func (c *Collector) reportedByFirstPart(origin plan.Origin) bool {
+	return c.run.Plan.Partition.Index > 1 && c.run.Sources[origin.Source()].Deal == plan.Whole
 }
 
 // groupOf returns the name of the correlation group that an entry belongs to, if any, and fails it for a trigger.

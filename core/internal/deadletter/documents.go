@@ -60,7 +60,7 @@ func (c *Collector) repeats(e *entry) (bool, error) {
 func (c *Collector) addRejected() error {
 	for i, source := range c.run.Sources {
 		for file := range source.Files {
-			if why, _ := c.run.Retraction.Rejection(i, file); why.Broken != "" {
+			if why, _ := c.run.Retraction.Rejection(i, file); why.Broken != "" && !c.reportedByFirstPart(plan.NewOrigin(i, 0)) {
 				e := entry{
 					origin: plan.NewOrigin(i, why.BrokenAt), node: source.Node.Index, aggregate: -1, file: file + 1, trigger: true,
 					category: string(flow.StructuralFailure), stage: string(flow.StructuralFailure), detail: why.Broken,
@@ -76,7 +76,7 @@ func (c *Collector) addRejected() error {
 			return flow.StageFunc(func(b *record.Batch) error {
 				for i := range b.Len() {
 					origin := plan.OriginOf(b.Row(i))
-					if !c.byDocument(origin) {
+					if !c.byDocument(origin) || c.reportedByFirstPart(origin) {
 						continue
 					}
 					if _, rejected := c.run.Retraction.Rejection(origin.Source(), w.FileIndex(origin)); rejected {

@@ -29,8 +29,8 @@ func (c *Collector) brokenLimit(total int64) *fault.Error {
 		return fmt.Sprintf("%d dead letters for %d records, a share of %.4g,", entries, records, float64(entries)/float64(records))
 	}
 	for i, source := range c.run.Sources {
-		if rate, own := c.settings.Sources[i].Rate, c.counts.BySource[i]; rate.BrokenBy(own, source.Rows()) {
-			return fault.New(fault.Data, "E316", "source %q has %s which reaches its max_rate of %g", source.Node.Name, share(own, source.Rows()), rate.Max)
+		if rate, own := c.settings.Sources[i].Rate, c.counts.BySource[i]; rate.BrokenBy(own, source.Own()) {
+			return fault.New(fault.Data, "E316", "source %q has %s which reaches its max_rate of %g", source.Node.Name, share(own, source.Own()), rate.Max)
 		}
 	}
 	switch limit := c.settings.MaxShare; {

@@ -50,7 +50,7 @@ type NodeResult struct {
 
 func (e *execution) describe(r *Result) {
 	run, counts := e.run, e.letters.Counts()
-	r.Total, r.OK, r.DeadLetters = run.RowsOf(e.plan.Sources), e.ok, counts.Total
+	r.Total, r.OK, r.DeadLetters = run.Total(), e.ok, counts.Total
 	r.Order, r.Spilled, r.PeakBytes, r.Pauses = e.machine.order, run.SpillDir.Spilled(), run.Memory.Peak(), run.Memory.Pauses()
 	if r.Joins = run.Joins(); run.Retraction != nil {
 		r.Retraction = &run.Retraction.Counters
@@ -68,8 +68,8 @@ func (e *execution) describe(r *Result) {
 		if run.Groups != nil {
 			cursor = min(cursor, cmp.Or(run.Groups.LowestOversize(i), cursor))
 		}
-		read[source.Node] = source.Rows()
-		r.Sources = append(r.Sources, SourceResult{source.Source, source.Rows(), counts.BySource[i], cursor, source.Opened})
+		read[source.Node] = source.Own()
+		r.Sources = append(r.Sources, SourceResult{source.Source, source.Own(), counts.BySource[i], cursor, source.Opened})
 	}
 	for _, node := range e.plan.Nodes {
 		r.Nodes = append(r.Nodes, NodeResult{

@@ -164,7 +164,7 @@ func (e *execution) process() (err error) {
 		return e.letters.Stopped()
 	}
 	if err == nil {
-		err = e.letters.Finish(e.run.RowsOf(e.plan.Sources))
+		err = e.letters.Finish(e.run.Total())
 	}
 	if err == nil {
 		e.ok, err = e.run.Written.Count()

@@ -112,6 +112,16 @@ func (t *text) execution() {
 func (t *text) partition() {
 	if part := t.Plan.Partition; part.Count > 0 {
 		t.line("Partition: %d/%d", part.Index, part.Count)
+		for _, source := range t.Plan.Sources {
+			switch name := source.Node.Name; source.Deal {
+			case plan.ByFile:
+				t.line("  %s: files are dealt; this part has %d", name, len(source.Files))
+			case plan.ByRow:
+				t.line("  %s: rows are dealt by %s; every part reads all the input", name, part.By[name])
+			default:
+				t.line("  %s: read whole by every part; part 1 reports its dead letters", name)
+			}
+		}
 	}
 }
 

@@ -8,6 +8,7 @@ import (
 	"github.com/clinker-go/clinker/core/internal/fault"
 	"github.com/clinker-go/clinker/core/internal/plan"
 	"github.com/clinker-go/clinker/cxl"
+	"github.com/clinker-go/clinker/cxl/diag"
 	"github.com/clinker-go/clinker/record"
 )
 
@@ -50,6 +51,8 @@ type Failure struct {
 	// Field and Value are the column and the text at fault, if known.
 	Field, Value string
 	Detail       string
+	// At is the expression that failed, if one did.
+	At diag.Span
 	// Exit is the exit code under fail_fast. Zero means fault.Data.
 	Exit int
 	// Group is the failed correlation group that holds back a collateral.
@@ -74,7 +77,7 @@ func FailureSlots(l *plan.Layout) []int {
 func (f *Failure) Because(err error) *Failure {
 	f.Detail = err.Error()
 	if eval, ok := errors.AsType[*cxl.EvalError](err); ok {
-		if f.Field, f.Value = eval.Field, eval.Value; eval.Help != "" {
+		if f.Field, f.Value, f.At = eval.Field, eval.Value, eval.Span; eval.Help != "" {
 			f.Detail += "; " + eval.Help
 		}
 		if eval.ExpansionLimit {
@@ -106,7 +109,7 @@ func (w *Worker) Fail(f *Failure) error {
 	}
 	err := fault.New(exit, "", "%s: %s", r.Describe(plan.OriginOf(f.Row)), f.Detail).In(f.Node.Name).
 		Helpf("to write such records to a dead-letter file and go on, set error_handling.strategy to continue and error_handling.dlq.path")
-	err.Err = errRecord
+	err.Err, err.Span = errRecord, f.At
 	return err
 }
 

@@ -23,6 +23,8 @@ type SourceState struct {
 	// Opened is the number of files that have been opened, and BytesRead what has been read from them.
 	Opened    int
 	BytesRead atomic.Int64
+	// Foreign counts the records that were read, but are dealt to other parts of the job.
+	Foreign atomic.Int64
 	// Sections has the sections of each file that has been reached, if any are used and hold for the whole file.
 	Sections []record.Value
 
@@ -44,6 +46,17 @@ func (s *SourceState) Number(file, n int) int64 {
 
 // Rows returns the number of records read so far.
 func (s *SourceState) Rows() int64 { return s.rows.Load() }
+
+// Own returns the number of records read that are this part's.
+func (s *SourceState) Own() int64 { return s.Rows() - s.Foreign.Load() }
+
+// Total returns the sum of [SourceState.Own] over all Sources.
+func (r *Run) Total() (n int64) {
+	for _, source := range r.Sources {
+		n += source.Own()
+	}
+	return n
+}
 
 // RowsOf returns the number of records that some Sources have read so far.
 func (r *Run) RowsOf(sources []*plan.Source) (n int64) {

@@ -33,7 +33,12 @@ type JoinBuild struct {
 	// Links are the equalities and the ranges, as they were written, and Residuals the other conjuncts.
 	Links     []JoinLink
 	Residuals []string
+	// Pairs are those equalities that are between a column of the driver and one of the build side.
+	Pairs []JoinPair
 }
+
+// JoinPair names two columns that must be equal.
+type JoinPair struct{ Driver, Build string }
 
 // JoinLink compares an expression over one input with one over another.
 type JoinLink struct{ Left, Op, Right string }

@@ -79,6 +79,9 @@ type Node struct {
 	Predicted Prediction
 	// Mentions are the built-in $source members and the counters that the node's CXL reads.
 	Mentions []string
+	Reach    Reach
+	// Dealt says that an Aggregate gets only one part's rows.
+	Dealt bool
 	// Join is set for a Combine.
 	Join *Join
 	// Retraction is, for a relaxed Aggregate, "Reversible" or "BufferRequired": how withdrawn records leave its groups.
@@ -107,6 +110,9 @@ func (n *Node) Ancestors() map[*Node]bool {
 	return seen
 }
 
+// FirstFile is among the Mentions of a node that reads a $source variable through the name of an input.
+const FirstFile = "$source.INPUT.NAME"
+
 // Program is a piece of CXL and the key that holds it.
 type Program struct{ Key, Text string }
 
@@ -130,6 +136,9 @@ type Source struct {
 	Missing string
 	// InitOnly says that the Source feeds nothing but the init phase.
 	InitOnly bool
+	// Deal is how the Source is shared in a partitioned job, and DealSlot the slot that its rows are dealt by, or 0.
+	Deal     Deal
+	DealSlot int
 	// ListsDocuments says that a step needs to know each document inside the Source's files, even one that brings it no row.
 	ListsDocuments bool
 	// Port carries the rows as they were read.
@@ -169,12 +178,6 @@ func (p *Plan) PathValues(sources []*Source) outfile.Values {
 		v.Sources = append(v.Sources, outfile.Source{Name: s.Node.Name, Path: config.Or(s.Config().Path, "")})
 	}
 	return v
-}
-
-// Partition is the part of a job that a plan does. The zero value is the whole job.
-type Partition struct {
-	// Index counts from 1 to Count.
-	Index, Count int
 }
 
 // Variable is a scoped variable.

@@ -29,6 +29,8 @@ type Window struct {
 	// other is the Source whose rows make up the partitions, or nil if the Transform's own do.
 	other  *plan.Port
 	lookup bool
+	// recomputes says that a replay must work out every partition again.
+	recomputes bool
 
 	// keys and order are slots of the partitions' rows, and drop those in which a null leaves a row out.
 	keys, drop []int
@@ -44,7 +46,7 @@ type Window struct {
 // New checks a window, and has env resolve calls through it. It returns nil if it has refused the node.
 // env must be over the layout that moves lead to.
 func New(b *bind.Builder, cfg *config.Window, env *bind.Env, moves plan.Moves) *Window {
-	w := &Window{b: b, env: env, moves: moves, members: env.Layout, firstResult: env.Width}
+	w := &Window{b: b, env: env, moves: moves, members: env.Layout, firstResult: env.Width, recomputes: cfg.Recompute}
 	if len(b.Node.Inputs) > 1 {
 		w.other, w.members = b.Node.Inputs[1], &b.Node.Inputs[1].Layout
 	}

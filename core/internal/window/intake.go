@@ -30,8 +30,10 @@ func (w *Window) Start(run *flow.Run, step *plan.Step) (flow.Instance, error) {
 		Window: w, run: run, carried: w.carried(),
 		byPartition: rows.NewSorter(run, step, memory.Sort), byArrival: rows.NewSorter(run, step, memory.Sort),
 	}
-	s.shelf = newShelf(run, w)
-	run.Keep(step, s.shelf)
+	if s.shelf, _ = run.Kept(step).(*shelf); s.shelf == nil {
+		s.shelf = newShelf(run, w)
+		run.Keep(step, s.shelf)
+	}
 	return s, nil
 }
 

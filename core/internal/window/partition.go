@@ -3,6 +3,7 @@ package window
 import (
 	"bytes"
 	"cmp"
+	"encoding/binary"
 	"slices"
 
 	"github.com/clinker-go/clinker/core/internal/flow"
@@ -12,9 +13,14 @@ import (
 )
 
 func (s *windowing) Drain() (flow.Head, error) {
+	s.shelf.passes++
 	head, err := s.byPartition.Groups(s.step, func(w *flow.Worker, _ []flow.Stage) (rows.GroupFunc, func(error) error) {
 		p := s.newPartition(w)
-		return p.process, func(err error) error {
+		process := p.process
+		if s.run.Retraction != nil {
+			process = p.recall
+		}
+		return process, func(err error) error {
 			p.adder.Release()
 			return cmp.Or(err, w.Checkpoint())
 		}
@@ -45,6 +51,9 @@ type partition struct {
 	arena   record.Arena
 	order   []byte // the sort key of the last member
 	ticks   int
+	// results are those of the partition's rows so far, each behind its length, if it remembers them.
+	results   []byte
+	remembers bool
 }
 
 // state is one call's.
@@ -133,6 +142,9 @@ func (p *partition) process(g *rows.Group) error {
 			default:
 				out = rowcodec.AppendValue(out, record.Int(denseRank))
 			}
+		}
+		if p.remembers {
+			p.results = append(binary.AppendUvarint(p.results, uint64(len(out)-len(row))), out[len(row):]...)
 		}
 		p.adder.Key, p.adder.Payload = append(p.adder.Key, key[len(key)-8:]...), out
 		p.adder.Add()

@@ -2,6 +2,7 @@ package window
 
 import (
 	"encoding/binary"
+	"hash/maphash"
 	"slices"
 
 	"github.com/clinker-go/clinker/core/internal/flow"
@@ -18,6 +19,9 @@ import (
 type shelf struct {
 	blocks  *spool.Spool
 	readers []shelfReader
+	// passes counts the times that the step has drained. memo is nil unless results are kept from one to the next.
+	passes int
+	memo   *memo
 }
 
 // shelfReader is one worker's.
@@ -30,10 +34,21 @@ type shelfReader struct {
 }
 
 func newShelf(run *flow.Run, w *Window) *shelf {
-	return &shelf{blocks: spool.New(run.SpillFor(w.step), w.step.Node.Name, memory.Window), readers: make([]shelfReader, run.Workers())}
+	s := &shelf{blocks: spool.New(run.SpillFor(w.step), w.step.Node.Name, memory.Window), readers: make([]shelfReader, run.Workers())}
+	if run.Retraction != nil && !w.recomputes {
+		s.memo = &memo{
+			results: map[digest]int64{}, seeds: [2]maphash.Seed{maphash.MakeSeed(), maphash.MakeSeed()},
+			holder: run.Memory.Register(w.step.Node.Name, memory.InFlight, nil), room: memory.SoftThreshold(run.Plan.MemoryLimit) / 16,
+		}
+	}
+	return s
 }
 
-func (s *shelf) Close() { s.blocks.Close() }
+func (s *shelf) Close() {
+	if s.blocks.Close(); s.memo != nil {
+		s.memo.holder.Close()
+	}
+}
 
 func (s *shelf) reader(worker int) *shelfReader {
 	r := &s.readers[worker]

@@ -80,6 +80,7 @@ func (a *binder) checkMode() {
 			"leaves out a correlation key, folds all documents together").Helpf("remove `per`")
 	}
 	a.perDocument = !folds && (cfg.Per == "document" || cfg.Per == "" && !a.in.Folds)
+	a.Node.Reach.PerDocument = a.perDocument
 	switch {
 	case cfg.Strategy != "streaming":
 	case a.shape.relaxed:

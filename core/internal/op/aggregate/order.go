@@ -99,7 +99,8 @@ func (o *ordering) Finish(int) error {
 			return err
 		}
 	}
-	if o.sorter.Len() == 0 && !o.onlyRejected() {
+	// A part that has no document owes no row, but one whose only document brought no row does.
+	if o.sorter.Len() == 0 && !o.onlyRejected() && (!o.node.Dealt || o.run.RowsOf(o.input.Sources) > 0) {
 		return o.addEmpty(0)
 	}
 	return nil

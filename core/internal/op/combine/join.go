@@ -24,6 +24,8 @@ type joining struct {
 
 	mu        sync.Mutex
 	overflows []*spool.Spool
+	// places has the expressions of the failures that wait in rows.
+	places flow.Places
 }
 
 func (c *combine) Start(run *flow.Run, step *plan.Step) (flow.Instance, error) {

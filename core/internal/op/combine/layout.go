@@ -26,9 +26,10 @@ func (c *combine) outputLayout(b *bind.Builder, cfg *config.Combine, driver *pla
 		add(plan.Column{Name: c.sides[1].Qualifier, Type: record.TypeArray, Slot: c.array, Exact: true, Collected: true}, 0)
 	} else {
 		for _, emit := range c.body.Emits() {
-			add(plan.Column{Name: emit.Name, Type: emit.Type, Slot: emit.Slot, Exact: emit.Exact}, 0)
+			c.node.Emits = append(c.node.Emits, plan.Column{Name: emit.Name, Type: emit.Type, Slot: emit.Slot, Exact: emit.Exact})
+			add(c.node.Emits[len(c.node.Emits)-1], 0)
 		}
-		c.node.Emits = l.Columns
+		c.node.Reach.Copies = plan.CopiesOf(c.node.Emits, driver, c.body.CopyOf)
 	}
 
 	named := config.Strings(cfg.Propagate.Named)

@@ -56,6 +56,12 @@ func (c *combine) classify(b *bind.Builder, cfg *config.Combine, env *bind.Env, 
 			return true
 		})
 		l.pickAxes()
+		for i, t := range l.left.equal {
+			pair := plan.JoinPair{Driver: c.Driver.Port.NameAt(t.slot), Build: l.Port.NameAt(l.build.equal[i].slot - l.offset)}
+			if pair.Driver != "" && pair.Build != "" {
+				described.Pairs = append(described.Pairs, pair)
+			}
+		}
 		c.levels, c.Builds = append(c.levels, l), append(c.Builds, described)
 	}
 }

@@ -201,7 +201,7 @@ func (p *prober) noteFailure(err error) error {
 		return err
 	}
 	f := new(flow.Failure).Because(err)
-	p.row[p.state] = record.Array([]record.Value{record.String(f.Detail), record.String(f.Field), record.String(f.Value)})
+	p.row[p.state] = record.Array([]record.Value{record.String(f.Detail), record.String(f.Field), record.String(f.Value), record.Int(p.places.Number(f.At))})
 	return nil
 }
 

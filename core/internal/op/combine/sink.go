@@ -55,6 +55,7 @@ func (s *sink) take() (done bool, err error) {
 	case state.Kind() == record.KindArray:
 		f := p.failure(p.sides[0], p.row)
 		f.Detail, f.Field, f.Value = state.Array()[0].Str(), state.Array()[1].Str(), state.Array()[2].Str()
+		f.At = p.places.At(state.Array()[3].Int())
 		return true, s.fail(&f)
 	case state.IsNull() && p.Match == "collect":
 		return false, s.collect()

@@ -62,14 +62,14 @@ func Bind(b *bind.Builder) {
 	}
 	var err error
 	add := o.addSteps
-	if o.sequential() {
+	if b.Node.Reach.Framed = o.sequential(); o.sequential() {
 		add = o.addSequenceSteps
 		_, err = o.newSerializer()
 	} else {
 		_, err = o.records.NewEncoder(o.format, o.fields)
 	}
 	if err != nil {
-		b.Errorf("E000", formats.Blame(err, cfg.Place), "%v", err)
+		b.Errorf("E000", formats.Blame(err, cfg.Place), "%v", err).Help = formats.Advise(err, cfg.Place)
 		return
 	}
 	add(b, terms)

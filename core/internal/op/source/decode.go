@@ -226,6 +226,9 @@ func (r *chunkReader) reject(w *flow.Worker, bad *format.RecordError) error {
 }
 
 func (r *chunkReader) fail(w *flow.Worker, f *flow.Failure) error {
+	if isForeign(r.run, r.source, f.Row) {
+		return nil
+	}
 	if f.Node, f.Layout, f.Stage = r.source.Node, &r.port.Layout, "source"; !f.Alone && len(r.keys) > 0 {
 		r.run.Groups.Bound(1)
 	}

@@ -31,7 +31,7 @@ func verifyOrder(b *bind.Builder, source *plan.Source, order []plan.SortField) *
 
 func (v *verify) Need(step *plan.Step) {
 	step.NeedOutputs()
-	v.source.Port.Need(v.terms.Slots()...)
+	v.source.Port.Need(append(v.terms.Slots(), v.source.DealSlot)...)
 }
 
 func (v *verify) Start(*flow.Run, *plan.Step) (flow.Instance, error) {
@@ -59,6 +59,9 @@ func (v *verifying) Open(w *flow.Worker, _ int, out []flow.Stage) flow.Stage {
 }
 
 func (v *verifying) reject(w *flow.Worker, row []record.Value) error {
+	if isForeign(w.Run, v.source, row) {
+		return nil
+	}
 	at := 0
 	for at+1 < len(v.terms) && bytes.HasPrefix(v.last, v.terms[:at+1].Append(nil, row)) {
 		at++

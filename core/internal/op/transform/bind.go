@@ -76,6 +76,7 @@ func Bind(b *bind.Builder) {
 	if analytic != nil && analytic.Used() {
 		in, t.moves = analytic.AddStep(in)
 	}
+	t.describeReach(env, analytic != nil && analytic.Used())
 	writes := slices.ContainsFunc(env.Written(), func(v *plan.Variable) bool { return v.Scope != "record" })
 	t.addSteps(b, in, writes, env, after)
 }
@@ -115,6 +116,21 @@ func (t *transform) describeOutput(b *bind.Builder) {
 	}
 	if t.program.Segments() > 1 {
 		t.out.Order = nil
+	}
+}
+
+func (t *transform) describeReach(env *bind.Env, windowed bool) {
+	reach := &t.node.Reach
+	reach.Copies, reach.Writes, reach.Windowed = plan.CopiesOf(t.node.Emits, &t.work, t.program.CopyOf), env.Written(), windowed
+	for segment := range t.program.Segments() - 1 {
+		column := "*"
+		if slot, bare := t.program.DistinctKey(segment); !bare {
+			if from, ok := t.program.CopyOf(slot); ok {
+				slot = from
+			}
+			column = t.work.NameAt(slot)
+		}
+		reach.Distinct = append(reach.Distinct, column)
 	}
 }
 
