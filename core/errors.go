@@ -53,6 +53,7 @@ func Diagnostics(err error) diag.List {
 	if e, ok := errors.AsType[*Error](err); ok {
 		list := diag.List{{Code: e.Code, Node: e.Node, Message: e.Message, Help: e.Help}}
 		if e.cause != nil {
+			list[0].Span = e.cause.Span
 			for _, f := range e.cause.Others {
 				list = append(list, &diag.Diagnostic{Code: f.Code, Node: f.Node, Message: f.Message, Help: f.Help})
 			}

@@ -59,7 +59,8 @@ type Decoder struct {
 	Code     string
 	Problems diag.List
 
-	key string // the nearest key above the node in hand
+	key   string // the nearest key above the node in hand
+	outer *level // the struct that it is in
 }
 
 // Decode fills the value that into points to, and returns all the faults found.
@@ -115,11 +116,15 @@ func (d *Decoder) Expect(n *Node, kind Kind) bool {
 	problem := d.Errorf(n, "%s takes %s, but has %s", d.Subject(), kind, n.Kind)
 	switch {
 	case kind == List && n.Kind == Scalar:
-		problem.Helpf("put it in brackets, as in [a, b]")
+		problem.Helpf("put it in brackets, as in [a] or [a, b]")
 	case kind == List && n.Kind == Mapping:
 		problem.Helpf(`start each item with "- "`)
-	case kind == Scalar && n.Kind != Null:
-		problem.Helpf(`put text that starts with { or [, or that holds ": ", in quotes`)
+	case kind == Scalar && n.Kind == List:
+		problem.Helpf("write one value, without brackets or dashes; put text that starts with [ in quotes")
+	case kind == Scalar && n.Kind == Null:
+		problem.Helpf("write a value, or remove the entry")
+	case kind == Scalar:
+		problem.Helpf(`put text that starts with {, or that holds ": ", in quotes`)
 	case kind == Mapping:
 		problem.Helpf(`write its entries as "key: value", indented below it`)
 	}
@@ -136,22 +141,6 @@ func (d *Decoder) OneOf(n *Node, words ...string) bool {
 		return false
 	}
 	return true
-}
-
-// Choices returns help for a word that is not one of those allowed.
-func Choices(word string, allowed []string) string {
-	if len(allowed) == 0 {
-		return "remove it"
-	}
-	const most = 30
-	list := "expected one of: " + strings.Join(allowed[:min(len(allowed), most)], ", ")
-	if len(allowed) > most {
-		list += ", …"
-	}
-	if guess := diag.DidYouMean(word, allowed); guess != "" {
-		return guess + " (" + list + ")"
-	}
-	return list
 }
 
 func (d *Decoder) value(n *Node, v reflect.Value) {
@@ -184,7 +173,7 @@ func (d *Decoder) value(n *Node, v reflect.Value) {
 	default:
 		if d.Expect(n, Scalar) {
 			if want := setScalar(v, n.Text); want != "" {
-				d.Errorf(n, "%s takes %s, not %q", d.Subject(), want, n.Text)
+				d.Errorf(n, "%s takes %s, not %q", d.Subject(), want, n.Text).Helpf("write %s", want)
 			}
 		}
 	}

@@ -197,8 +197,8 @@ func (n *Node) align() {
 	n.offsets = make([]int32, len(n.Text)+1)
 	for i := 0; i < len(n.Text); i++ {
 		c := n.Text[i]
-		for !isSpace(c) && at < len(file) && (isSpace(file[at]) || n.breaksLine(at)) {
-			at++
+		if !isSpace(c) {
+			at = n.skipSpace(at)
 		}
 		n.offsets[i] = int32(min(at, len(file)))
 		switch {
@@ -220,6 +220,18 @@ func (n *Node) align() {
 			n.offsets[i] = n.offsets[last-1] + 1
 		}
 	}
+}
+
+// skipSpace moves past white space, also where it is spelt as an escape.
+func (n *Node) skipSpace(at int) int {
+	for file := n.source.text; at < len(file); at++ {
+		if n.style == doubleQuoted && file[at] == '\\' && at+1 < len(file) && strings.IndexByte("ntr \t\r\n", file[at+1]) >= 0 {
+			at++
+		} else if !isSpace(file[at]) {
+			break
+		}
+	}
+	return at
 }
 
 func (n *Node) breaksLine(at int) bool {

@@ -15,7 +15,7 @@ type source struct {
 	file  *diag.File
 	text  string
 	edits []edit
-	lines []int
+	lines []int32
 	// cursor is the last place looked up. Nodes come in order, so a long line is walked only once.
 	cursor struct{ line, column, offset int }
 }
@@ -29,7 +29,16 @@ func (s *source) substitute(lookup func(string) (string, bool), code string) (pr
 	raw := s.file.Text
 	var out strings.Builder
 	done := 0
-	for _, m := range variable.FindAllStringSubmatchIndex(raw, -1) {
+	for len(problems) < maxProblems {
+		m := variable.FindStringSubmatchIndex(raw[done:])
+		if m == nil {
+			break
+		}
+		for i := range m {
+			if m[i] >= 0 {
+				m[i] += done
+			}
+		}
 		value := "$"
 		if m[2] >= 0 {
 			name, at := raw[m[2]:m[3]], diag.Span{File: s.file, Start: m[0], End: m[1]}
@@ -80,16 +89,16 @@ func (s *source) inFile(offset int, isEnd bool) int {
 // offset returns where a line and a column, in characters and both from 1, are in text.
 func (s *source) offset(line, column int) int {
 	if s.lines == nil {
-		s.lines = []int{0}
+		s.lines = make([]int32, 1, strings.Count(s.text, "\n")+1)
 		for i, r := range s.text {
 			if r == '\n' || r == '\u0085' || r == '\u2028' || r == '\u2029' || r == '\r' && !strings.HasPrefix(s.text[i+1:], "\n") {
-				s.lines = append(s.lines, i+utf8.RuneLen(r))
+				s.lines = append(s.lines, int32(i+utf8.RuneLen(r)))
 			}
 		}
 	}
 	c := &s.cursor
 	if line = min(max(line, 1), len(s.lines)); line != c.line || column < c.column {
-		c.line, c.column, c.offset = line, 1, s.lines[line-1]
+		c.line, c.column, c.offset = line, 1, int(s.lines[line-1])
 	}
 	for ; c.column < column && c.offset < len(s.text); c.column++ {
 		_, size := utf8.DecodeRuneInString(s.text[c.offset:])

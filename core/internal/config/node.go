@@ -1,6 +1,7 @@
 package config
 
 import (
+	"cmp"
 	"reflect"
 	"slices"
 
@@ -72,6 +73,8 @@ func (n *Node) DecodeYAML(d *strictyaml.Decoder, y *strictyaml.Node) {
 		names = append(names, t.Name)
 	}
 	switch word := y.Get("type"); {
+	case word == nil && misspelt(y, "type").Key != nil:
+		own.Errorf(misspelt(y, "type").Key, "unknown key `%s`", misspelt(y, "type").Key).Helpf("did you mean `type`?")
 	case word == nil:
 		own.Errorf(y, "missing key `type`").Help = strictyaml.Choices("", names)
 	case !slices.Contains(names, word.Text):
@@ -81,11 +84,14 @@ func (n *Node) DecodeYAML(d *strictyaml.Decoder, y *strictyaml.Node) {
 		own.Decode(y, f)
 		f.fill(n)
 	}
-	if n.Broken = len(own.Problems) > 0; n.Broken && y.Get("name").String() != "" {
-		n.Name.Node = y.Get("name")
+	// A node keeps its name even under a misspelt key, so that its readers are not refused as well.
+	name := cmp.Or(y.Get("name"), misspelt(y, "name").Value)
+	if n.Broken = len(own.Problems) > 0; n.Broken && name.String() != "" {
+		n.Name.Node = name
 	}
+	advise(y, own.Problems)
 	for _, problem := range own.Problems {
-		problem.Node = y.Get("name").String()
+		problem.Node = name.String()
 	}
 	d.Problems = append(d.Problems, own.Problems...)
 }

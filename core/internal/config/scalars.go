@@ -26,6 +26,8 @@ func (p *Positive) DecodeYAML(d *strictyaml.Decoder, n *strictyaml.Node) {
 // Size is a memory size in bytes. It is 0 if it was not given.
 type Size int64
 
+const sizeHelp = "write bytes, or a whole number and K, M or G, such as 512M"
+
 var sizePattern = regexp.MustCompile(`^(\d+) ?(?:([KMG])(?:I?B)?|B)?$`)
 
 // ParseSize reads the syntax of memory.limit.
@@ -36,14 +38,14 @@ func ParseSize(text string) (Size, error) {
 			return Size(n << shift), nil
 		}
 	}
-	return 0, fmt.Errorf("%q is not a size: write bytes, or a whole number and K, M or G, such as 512M", text)
+	return 0, fmt.Errorf("%q is not a size: %s", text, sizeHelp)
 }
 
 // DecodeYAML implements [strictyaml.Custom].
 func (s *Size) DecodeYAML(d *strictyaml.Decoder, n *strictyaml.Node) {
 	var err error
 	if *s, err = ParseSize(n.Text); d.Expect(n, strictyaml.Scalar) && err != nil {
-		d.Errorf(n, "memory.limit: %v", err)
+		d.Errorf(n, "memory.limit: %q is not a size", n.Text).Helpf(sizeHelp)
 	}
 }
 

@@ -6,6 +6,8 @@ import (
 	"path/filepath"
 	"regexp"
 	"strings"
+
+	"github.com/clinker-go/clinker/cxl/diag"
 )
 
 // matcher is the one key of path, paths, glob and regex that a Source has.
@@ -69,10 +71,14 @@ func exactlyOneMatcher(spec Spec) *Error {
 func findListed(key string, paths []string, dir folder) ([]File, *Error) {
 	var files []File
 	var faults []string
+	help := `paths start at the pipeline's folder; use glob for wildcards or a folder's files, and "-" for a pipe`
 	for _, path := range paths {
 		switch info, err := os.Stat(dir.locate(path)); {
 		case absent(err):
 			faults = append(faults, fmt.Sprintf(`input file "%s" does not exist (looked for %s)`, path, dir.locate(path)))
+			if len(faults) == 1 {
+				help = strings.TrimSpace(neighbour(dir.locate(path)) + " " + help)
+			}
 		case err != nil:
 			return nil, unreadable(key, err)
 		case !info.Mode().IsRegular():
@@ -84,8 +90,20 @@ func findListed(key string, paths []string, dir folder) ([]File, *Error) {
 	if len(faults) == 0 {
 		return files, nil
 	}
-	return files, &Error{Code: "E216", Key: key, Missing: true, Message: strings.Join(faults, "; "),
-		Help: `paths start at the pipeline's folder; use glob for wildcards or a folder's files, and "-" for a pipe`}
+	return files, &Error{Code: "E216", Key: key, Missing: true, Message: strings.Join(faults, "; "), Help: help}
+}
+
+// neighbour returns help that names a file beside a missing one, of the same kind and with nearly its name, or "".
+func neighbour(path string) string {
+	// A folder that cannot be listed only has no suggestion.
+	entries, _ := os.ReadDir(filepath.Dir(path))
+	var names []string
+	for _, entry := range entries {
+		if ext := filepath.Ext(path); ext == "" || strings.EqualFold(filepath.Ext(entry.Name()), ext) {
+			names = append(names, entry.Name())
+		}
+	}
+	return diag.DidYouMean(filepath.Base(path), names)
 }
 
 // search appends the files under the subfolder below whose paths hold the pattern.

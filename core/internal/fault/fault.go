@@ -5,6 +5,8 @@ package fault
 import (
 	"errors"
 	"fmt"
+
+	"github.com/clinker-go/clinker/cxl/diag"
 )
 
 // Exit codes of a run.
@@ -26,6 +28,8 @@ type Error struct {
 	Message string // complete by itself: it already holds the text of Err
 	Help    string // what the user can do about it
 	Err     error  // the cause, for errors.Is and errors.As
+	// Span is the expression that failed, if one did.
+	Span diag.Span
 	// Others are independent faults that the same check found.
 	Others []*Error
 }

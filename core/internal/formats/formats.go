@@ -155,3 +155,12 @@ func Blame(err error, node strictyaml.Place) diag.Span {
 	}
 	return node.At("options")
 }
+
+// Advise returns help for a format's error, if its cause is in the YAML rather than in the value.
+func Advise(err error, node strictyaml.Place) string {
+	key := word.FindString(err.Error())
+	if value := node.YAML.Get("options").Get(key); value != nil && value.Kind == strictyaml.Scalar && value.Text == "" {
+		return "put a character that YAML gives a meaning in quotes, as in " + key + `: "|"`
+	}
+	return ""
+}

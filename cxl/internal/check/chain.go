@@ -88,7 +88,9 @@ func (c *checker) method(receiver *ir.Node, link syntax.Link) *ir.Node {
 	m := builtins.Lookup(link.Name.Text)
 	if m == nil {
 		d := c.report(resolving, link.Name.Range, "unknown method `%s`", link.Name.Text)
+		d.Help = "`:help` in `cxl repl` lists the methods"
 		suggest(d, link.Name.Text, builtins.Names)
+		translate(d, link.Name.Text)
 		return c.faulty(link.Range)
 	}
 	return c.bind(m, syntax.Range{Start: link.Name.Start, End: link.End}, link.Args, receiver, args, it)

@@ -1,6 +1,8 @@
 package check
 
 import (
+	"strings"
+
 	"fmt"
 	"slices"
 
@@ -31,10 +33,11 @@ func (c *checker) findMember(in *module, name syntax.Name) *member {
 		return nil
 	}
 	d := c.report(resolving, name.Range, "unknown function `%s`", name.Text)
-	if method := builtins.Lookup(name.Text); method != nil {
+	if method := builtins.Lookup(strings.ToLower(name.Text)); method != nil {
 		d.helpf("it is a method: write `value.%s`", method.Overloads[0].Signature())
 	} else {
 		suggest(d, name.Text, func() []string { return append(candidates(), sortedKeys(aggregateArity)...) })
+		translate(d, name.Text)
 	}
 	return nil
 }

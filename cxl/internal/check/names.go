@@ -195,7 +195,7 @@ func (c *checker) unknownField(p path) {
 		return
 	}
 	d := c.report(resolving, p.bounds(), "unknown field `%s`", p)
-	d.Help = "a name must be a declared input field, or come from an earlier `let` or `emit`"
+	d.Help = "a name must be a declared input field, or come from an earlier `let` or `emit`; text needs quotes"
 	candidates := func() []string {
 		return slices.Concat(c.locals.names(), c.columns.names(), c.emits.names(), sortedKeys(c.env.Constants))
 	}

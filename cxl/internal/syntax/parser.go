@@ -193,10 +193,7 @@ func (p *parser) unexpected(wanted string) {
 	if t.kind == tokIllegal {
 		p.fail(t.Range, t.help, "%s", t.text)
 	}
-	at, found, help := t.Range, "`"+shorten(p.src.Text[t.Start:t.End])+"`", ""
-	if t.kind == tokSymbol {
-		help = strayHelp[t.text]
-	}
+	at, found, help := t.Range, "`"+shorten(p.src.Text[t.Start:t.End])+"`", p.habit(wanted)
 	if t.kind == tokEOF {
 		found, p.ranOut = "the end of the text", p.ranOut || len(p.errors) == 0
 	}

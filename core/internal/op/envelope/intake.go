@@ -155,7 +155,7 @@ func (f *framing) evalFault(origin plan.Origin, where string, err error) error {
 	}
 	failure := fault.New(fault.Data, "", "%s %s: %v", where, f.run.Describe(origin), err).In(f.step.Node.Name)
 	if eval, ok := errors.AsType[*cxl.EvalError](err); ok {
-		failure.Help = eval.Help
+		failure.Help, failure.Span = eval.Help, eval.Span
 	}
 	return failure
 }

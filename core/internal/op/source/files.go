@@ -33,7 +33,7 @@ func (r *read) findFiles(b *bind.Builder) {
 		if key, nested := strings.CutPrefix(refusal.Key, "files."); nested {
 			at = cfg.Files.At(key)
 		}
-		b.Errorf(cmp.Or(refusal.Code, "E000"), at, "%s", refusal.Message).Help = refusal.Help
+		b.Excuse(func() { b.Errorf(cmp.Or(refusal.Code, "E000"), at, "%s", refusal.Message).Help = refusal.Help })
 	case len(files) == 0 && cfg.Files.OnNoMatch == "warn":
 		b.Warnf(cfg.Files.At("on_no_match"), "no file matches, so the source has no records")
 	}
