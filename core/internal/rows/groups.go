@@ -198,7 +198,11 @@ func (r *groupReader) Run(w *flow.Worker, out []flow.Stage) error {
 	if worker.end != nil {
 		err = worker.end(err)
 	}
-	return err
+	if err != nil {
+		return err
+	}
+	// Only now, since process may hold a lock until end, which a spill would wait for.
+	return w.Checkpoint()
 }
 
 func (r *groupReader) each(w *flow.Worker, process GroupFunc) error {
@@ -227,7 +231,7 @@ func (r *groupReader) each(w *flow.Worker, process GroupFunc) error {
 			return err
 		}
 	}
-	return w.Checkpoint()
+	return nil
 }
 
 func (r *groupReader) Close() {
