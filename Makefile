@@ -17,6 +17,9 @@ build: ## Build bin/clinker and bin/cxl
 # The end-to-end tests build the binaries themselves, which Go's test cache cannot see; hence -count=1.
 test: ## Run every test
 	go test -count=1 work
+	@[ -n "$$CLINKER_TEST_POSTGRES" ] && [ -n "$$CLINKER_TEST_MYSQL" ] || printf '%s\n' \
+		'Left out: the tests of SQL sources that need a PostgreSQL or a MariaDB server. Those on SQLite were run.' \
+		'To run them all: eval "$$(scripts/test-databases.sh start)"; make test; scripts/test-databases.sh stop'
 
 race-test: ## Run every test under the race detector (needs a C compiler)
 	CGO_ENABLED=1 go test -race -count=1 work
