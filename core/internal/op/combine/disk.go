@@ -63,8 +63,8 @@ const noMatch = math.MaxUint64
 const stashHeader = 8 + 8 + 1
 
 // appendResultKey makes the driver's number a group, as [rows.GroupLen] reads it. At the first level a row is its driver.
-func appendResultKey(dst, stashed []byte, ordinal uint64) []byte {
-	if dst = append(append(dst, 8), stashed[:8]...); string(stashed[:8]) != string(stashed[8:16]) {
+func (d *diskLevel) appendResultKey(dst, stashed []byte, ordinal uint64) []byte {
+	if dst = append(append(dst, 8), stashed[:8]...); d.buildSide != d.j.stores[0] {
 		dst = append(dst, stashed[8:16]...)
 	}
 	return binary.BigEndian.AppendUint64(dst, ordinal)
@@ -115,7 +115,7 @@ func (s *stash) add(p *prober, keys *jointable.Keys, usable bool) error {
 	// One lock at a time, since a spill takes them in an order of its own.
 	if sole == 0 && (p.failed() || !p.dropsMisses()) {
 		s.release()
-		s.misses.Key, s.misses.Payload = appendResultKey(s.misses.Key, s.record, noMatch), append(s.misses.Payload, s.record[slotsAt:]...)
+		s.misses.Key, s.misses.Payload = s.appendResultKey(s.misses.Key, s.record, noMatch), append(s.misses.Payload, s.record[slotsAt:]...)
 		s.misses.Add()
 		s.misses.Release()
 	}
@@ -231,7 +231,7 @@ func (m *matcher) matchRow(table *jointable.Table, rec, slots []byte) (found boo
 }
 
 func (m *matcher) add(stashed []byte, ordinal uint64) error {
-	m.out.Key = appendResultKey(m.out.Key, stashed, ordinal)
+	m.out.Key = m.appendResultKey(m.out.Key, stashed, ordinal)
 	m.bytes += len(m.out.Payload) + len(m.out.Key)
 	if m.out.Add(); m.bytes < 64<<10 {
 		return nil
