@@ -11,14 +11,14 @@ import (
 const samplePeriod = 10 * time.Millisecond
 
 // watchMemory samples the process's resident size for the arbitrator, until stop is called.
-func watchMemory(arbiter *memory.Arbiter) (stop func(), err error) {
+func (e *execution) watchMemory(arbiter *memory.Arbiter) (stop func(), err error) {
 	if resident, _ := memory.Resident(); resident > arbiter.Limit() {
 		return nil, fault.New(fault.Refused, "E312", "the memory limit of %s is below the %s that the process takes before it has read anything",
 			memory.FormatSize(arbiter.Limit()), memory.FormatSize(resident)).Helpf("raise memory.limit or --memory-limit; 64M is enough for any job")
 	}
 	backstop, done := memory.NewBackstop(arbiter), make(chan struct{})
 	var watcher sync.WaitGroup
-	watcher.Go(func() {
+	watcher.Go(e.guarded(func() {
 		ticker := time.NewTicker(samplePeriod)
 		defer ticker.Stop()
 		for {
@@ -30,7 +30,7 @@ func watchMemory(arbiter *memory.Arbiter) (stop func(), err error) {
 				backstop.Sample(resident)
 			}
 		}
-	})
+	}))
 	return func() {
 		close(done)
 		watcher.Wait()

@@ -44,7 +44,7 @@ func (e *execution) reportProgress(spills *spill.Dir) (stop func()) {
 	e.machine.doing.set("starting", "")
 	total, done := inputBytes(e.plan), make(chan struct{})
 	var reporter sync.WaitGroup
-	reporter.Go(func() {
+	reporter.Go(e.guarded(func() {
 		ticker := time.NewTicker(progressInterval)
 		defer ticker.Stop()
 		for {
@@ -55,7 +55,7 @@ func (e *execution) reportProgress(spills *spill.Dir) (stop func()) {
 				e.Progress(e.snapshot(spills, total))
 			}
 		}
-	})
+	}))
 	return func() {
 		close(done)
 		reporter.Wait()

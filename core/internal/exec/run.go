@@ -63,16 +63,34 @@ type execution struct {
 	storage *storage.Storage
 	copies  *storage.Copies
 	ok      int64
+	// crash stops the run with an error from a goroutine that nothing waits for until the end.
+	crash context.CancelCauseFunc
+}
+
+// crashed is the cause of a run that crash has stopped.
+type crashed struct{ error }
+
+// guarded returns the body of such a goroutine.
+func (e *execution) guarded(f func()) func() {
+	return func() {
+		if err := flow.Guard(func() error { f(); return nil }); err != nil {
+			e.crash(crashed{err})
+		}
+	}
 }
 
 // Run runs a plan. The result says how far it got, also if the error is not nil. That is always a [*fault.Error].
 func Run(ctx context.Context, p *plan.Plan, opts Options) (*Result, error) {
-	e := &execution{Options: opts, plan: p}
+	ctx, crash := context.WithCancelCause(ctx)
+	defer crash(nil)
+	e := &execution{Options: opts, plan: p, crash: crash}
 	result := &Result{}
 	err := flow.Guard(func() error { return e.execute(ctx, result) })
-	switch {
+	switch panicked, _ := context.Cause(ctx).(crashed); {
 	case err == nil:
 		return result, nil
+	case panicked.error != nil && !result.Committing:
+		return result, panicked.error
 	case ctx.Err() != nil && !result.Committing:
 		return result, fault.New(fault.Interrupted, "", "interrupted: nothing was published (%w)", context.Cause(ctx))
 	}
@@ -84,7 +102,7 @@ func (e *execution) execute(ctx context.Context, result *Result) (err error) {
 	arbiter := memory.New(memory.Config{Limit: p.MemoryLimit, Policy: p.Policy, Workers: p.Workers, Soft: e.SoftThreshold})
 	defer arbiter.Close()
 	if e.OwnsProcess {
-		stop, err := watchMemory(arbiter)
+		stop, err := e.watchMemory(arbiter)
 		if err != nil {
 			return err
 		}
@@ -111,7 +129,8 @@ func (e *execution) execute(ctx context.Context, result *Result) (err error) {
 		ExecutionID: e.ExecutionID, BatchID: e.BatchID, SourceBatch: uuid.New(), Started: e.Started,
 	})
 	defer e.run.Close()
-	e.run.Stdout = interruptible{ctx: e.run.Abandoned, w: e.Stdout}
+	// The failure of a later chunk must not end an earlier one's write, whose error would then be the one reported.
+	e.run.Stdout = &patientWriter{ctx: ctx, w: e.Stdout}
 	if p.Keyed() {
 		limit := min(config.Or(p.Config.Errors.MaxGroupBuffer, 100_000), math.MaxInt64)
 		e.run.Groups = correlate.New(e.run.Spill(1), p, int64(limit))

@@ -3,6 +3,7 @@ package exec
 import (
 	"context"
 	"io"
+	"slices"
 
 	"github.com/clinker-go/clinker/core/internal/discover"
 	"github.com/clinker-go/clinker/core/internal/fault"
@@ -19,6 +20,8 @@ func (e *execution) openInput(file *discover.File) (io.ReadCloser, error) {
 	}
 	return f, nil
 }
+
+const pipeBuffer = 256 << 10
 
 type transfer struct {
 	n   int
@@ -56,18 +59,30 @@ type patientReader struct {
 
 func (p *patientReader) Read(into []byte) (int, error) {
 	if p.buffer == nil {
-		p.buffer = make([]byte, 256<<10)
+		p.buffer = make([]byte, pipeBuffer)
 	}
 	n, err := await(p.ctx, func() (int, error) { return p.r.Read(p.buffer[:min(len(into), len(p.buffer))]) })
 	return copy(into, p.buffer[:n]), err
 }
 
-// interruptible writes to a pipe whose reader may have stopped reading.
-type interruptible struct {
-	ctx context.Context
-	w   io.Writer
+// patientWriter writes to a pipe whose reader may have stopped reading. It has a buffer of its own, since a write that
+// was given up on may outlast the run's memory.
+type patientWriter struct {
+	ctx    context.Context
+	w      io.Writer
+	buffer []byte
 }
 
-func (i interruptible) Write(p []byte) (int, error) {
-	return await(i.ctx, func() (int, error) { return i.w.Write(p) })
+func (p *patientWriter) Write(data []byte) (written int, err error) {
+	for piece := range slices.Chunk(data, pipeBuffer) {
+		if err := p.ctx.Err(); err != nil {
+			return written, err
+		}
+		p.buffer = append(p.buffer[:0], piece...)
+		n, err := await(p.ctx, func() (int, error) { return p.w.Write(p.buffer) })
+		if written += n; err != nil {
+			return written, err
+		}
+	}
+	return written, nil
 }

@@ -5,6 +5,8 @@ package fault
 import (
 	"errors"
 	"fmt"
+	"runtime/debug"
+	"strings"
 
 	"github.com/clinker-go/clinker/cxl/diag"
 )
@@ -42,6 +44,14 @@ func New(exit int, code, format string, args ...any) *Error {
 		e.Err = err
 	}
 	return e
+}
+
+// Panic returns the internal error for a panic. Call it from the deferred function that has recovered cause.
+func Panic(cause any) *Error {
+	// Scripts recognise a crash that was not cleaned up by the first line, which names the goroutine.
+	_, stack, _ := strings.Cut(string(debug.Stack()), "\n")
+	return New(Internal, "", "internal error: %v\n%s", cause, stack).
+		Helpf("this is a bug in clinker; please report it with this message and the pipeline file")
 }
 
 // Helpf sets the suggested fix and returns e.

@@ -3,7 +3,6 @@ package flow
 import (
 	"cmp"
 	"io"
-	"runtime/debug"
 	"slices"
 	"sync"
 
@@ -72,15 +71,11 @@ func (r *Run) Drive(heads []Head, wire func(*Worker) Wiring) error {
 func Guard(f func() error) (err error) {
 	defer func() {
 		if cause := recover(); cause != nil {
-			err = fault.New(fault.Internal, "", "internal error: %v\n%s", cause, trimStack(debug.Stack())).
-				Helpf("this is a bug in clinker; please report it with this message and the pipeline file")
+			err = fault.Panic(cause)
 		}
 	}()
 	return f()
 }
-
-// trimStack drops the line that names the goroutine, by which scripts recognise a crash that was not cleaned up.
-func trimStack(stack []byte) []byte { return stack[slices.Index(stack, '\n')+1:] }
 
 // lane prefers one worker, whose stages are then warm in its core's cache.
 func (d *drive) lane(preferred *Worker) error {

@@ -9,7 +9,6 @@ package spill
 import (
 	"context"
 	"math/bits"
-	"runtime/debug"
 	"sync"
 	"sync/atomic"
 
@@ -70,7 +69,7 @@ func (c Context) Parallel(n int, job func(i int) error) error {
 		group.Go(func() {
 			defer func() {
 				if cause := recover(); cause != nil {
-					fail(fault.New(fault.Internal, "", "internal error: %v\n%s", cause, debug.Stack()))
+					fail(fault.Panic(cause))
 				}
 			}()
 			for fail(c.Err()); failed.Load() == nil; fail(c.Err()) {

@@ -105,12 +105,14 @@ func (d *Dir) create() error {
 		if err := d.fs.Mkdir(path, 0o700); err != nil {
 			return err
 		}
+		d.path = path // so that Close removes it after a panic
 		lock, err := d.fs.TryLock(filepath.Join(path, LockName), vfs.Exclusive, 0o600)
 		// Where nobody can take a lock, nobody can take this folder for a dead run's either.
 		if err == nil || errors.Is(err, vfs.ErrCannotLock) {
-			d.path, d.lock = path, lock
+			d.lock = lock
 			return nil
 		}
+		d.path = ""
 		taken := errors.Is(err, vfs.ErrLocked) || errors.Is(err, fs.ErrNotExist)
 		if err = errors.Join(err, vfs.RemoveAll(d.fs, path)); !taken || tries == 10 {
 			return err

@@ -50,8 +50,9 @@ func (a *Area) Stage(ctx context.Context, files []discover.File) (*Copies, error
 	if err := a.foresee(sources); err != nil {
 		return nil, err
 	}
+	complete := false
 	defer func() {
-		if len(c.held) < len(sources) {
+		if !complete {
 			c.Release(false)
 		}
 	}()
@@ -68,6 +69,7 @@ func (a *Area) Stage(ctx context.Context, files []discover.File) (*Copies, error
 			a.warnf("cannot record the use of %s, so it may leave the cache early: %v", s.copyPath(), err)
 		}
 	}
+	complete = true
 	return c, nil
 }
 

@@ -51,11 +51,11 @@ func RemoveAll(fsys FS, name string) error {
 }
 
 // ReadFile returns a file's contents.
-func ReadFile(fsys FS, name string) ([]byte, error) {
+func ReadFile(fsys FS, name string) (data []byte, err error) {
 	f, err := fsys.Open(name)
 	if err != nil {
 		return nil, err
 	}
-	data, err := io.ReadAll(f)
-	return data, errors.Join(err, f.Close())
+	defer func() { err = errors.Join(err, f.Close()) }()
+	return io.ReadAll(f)
 }
