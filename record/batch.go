@@ -45,6 +45,15 @@ func (b *Batch) Add() []Value {
 	return b.Row(b.rows - 1)
 }
 
+// Room returns the number of rows that can still be added.
+func (b *Batch) Room() int { return b.capacity - b.rows }
+
+// AddRows is [Batch.Add] for n rows, which it returns as one slice.
+func (b *Batch) AddRows(n int) []Value {
+	b.rows += n
+	return b.values[(b.rows-n)*b.width : b.rows*b.width]
+}
+
 // Truncate keeps the first n rows.
 func (b *Batch) Truncate(n int) { b.rows = n }
 

@@ -23,20 +23,25 @@ func (in *input) makeConverters() (err error) {
 
 // convert stores any cell, in the row or among its widened entries. A cell that does not convert is stored as text.
 func (d *decoder) convert(col *column, text []byte, row []record.Value, widened []record.Entry, arena *record.Arena) {
-	v := record.View(text)
-	switch {
-	case d.input.isNull(v.Str(), col.text):
-		v = record.Value{}
-	case !col.text:
-		var err error
-		if v, err = d.input.converters[col.declared].Convert(v.Str(), arena); err != nil {
-			d.blame(err)
-		}
+	v, err := d.valueOf(col, text, arena)
+	if err != nil {
+		d.blame(err)
 	}
 	if col.declared < 0 {
 		widened[col.slot].Value = v
 	} else if col.store {
 		row[col.slot] = v
+	}
+}
+
+func (d *decoder) valueOf(col *column, text []byte, arena *record.Arena) (record.Value, error) {
+	switch v := record.View(text); {
+	case d.input.isNull(v.Str(), col.text):
+		return record.Value{}, nil
+	case col.text:
+		return v, nil
+	default:
+		return d.input.converters[col.declared].Convert(v.Str(), arena)
 	}
 }
 

@@ -9,7 +9,7 @@ import (
 	"github.com/clinker-go/clinker/record"
 )
 
-// decoder turns chunks into rows. This file is the path of an ordinary record, and odd.go has the others.
+// decoder turns chunks into rows. This file is the path of one ordinary record, columns.go that of many, and odd.go has the others.
 type decoder struct {
 	index
 	input *input
@@ -23,12 +23,20 @@ type decoder struct {
 	// recordStart is the offset of the record being decoded, and fault the first thing wrong with it.
 	recordStart int
 	fault       error
+	// starts has where each record of a run starts. runLength is the most for the next run, or 0 if the chunk has none.
+	starts    [longestRun]uint32
+	runLength int
+	// troubled says that the last run ended at the next record.
+	troubled bool
 }
 
 func (d *decoder) Load(c *format.Chunk) format.Count {
 	count, s := d.load(c.State.(*file), c.Data)
 	d.start, d.line, d.counted = 0, c.Line, 0
 	d.invalid, d.escapes = s.high && !utf8.Valid(c.Data), s.escapes != 0
+	if d.runLength = 0; d.runs() {
+		d.runLength = longestRun
+	}
 	return count
 }
 
@@ -41,6 +49,10 @@ func (d *decoder) Decode(b *record.Batch) error {
 		if b.Full() {
 			return nil
 		}
+		if d.runLength > 0 && !d.troubled && d.decodeRun(b) > 0 {
+			continue
+		}
+		d.troubled = false
 		start, end := d.start, d.recordEnds[d.record]
 		d.record++
 		d.start = int(end) + 1

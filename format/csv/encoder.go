@@ -1,7 +1,6 @@
 package csv
 
 import (
-	"encoding/binary"
 	"errors"
 	"fmt"
 	"slices"
@@ -88,8 +87,19 @@ func (e *encoder) Record(dst []byte, row []record.Value) ([]byte, error) {
 	start := len(dst)
 	for i := range e.fields {
 		v := row[e.fields[i].Slot]
-		if v.Kind() == record.KindString { // the commonest cell saves a call
-			dst = append(e.appendText(dst, v.Str()), e.delimiter)
+		// The commonest cells save a call.
+		switch at := len(dst); {
+		case v.IsInt() && !e.quoteScalars:
+			dst = append(record.AppendInt(dst, v.Int()), e.delimiter)
+			continue
+		case v.Kind() == record.KindString && !e.excel && cap(dst)-at > len(v.Str())+textSlack:
+			s := v.Str()
+			if e.copyText(dst[at:cap(dst)], s) {
+				dst = append(e.settleDoubt(dst, s), e.delimiter)
+			} else {
+				dst = dst[:at+len(s)+1]
+				dst[at+len(s)] = e.delimiter
+			}
 			continue
 		}
 		out, err := e.appendCell(dst, v, e.fields[i].Name)
@@ -159,48 +169,19 @@ func (e *encoder) appendText(dst []byte, s string) []byte {
 		return e.quoteFrom(append(append(dst, '\''), s...), len(dst))
 	}
 	start, n := len(dst), len(s)
-	dst = slices.Grow(dst, n+2)
-	out := dst[start : start+n]
-	var doubts uint64
-	switch {
-	case n >= 16:
-		for i := 0; i < n-8; i += 8 {
-			w := load64(s[i:])
-			binary.LittleEndian.PutUint64(out[i:], w)
-			doubts |= e.doubts(w)
-		}
-		w := load64(s[n-8:])
-		binary.LittleEndian.PutUint64(out[n-8:], w)
-		doubts |= e.doubts(w)
-	case n >= 4:
-		// Four overlapping pieces cover any of these lengths, which spares a branch that could not be predicted.
-		second := n / 8 * 4
-		third := n - 4 - second
-		a, b, c, d := load32(s), load32(s[second:]), load32(s[third:]), load32(s[n-4:])
-		binary.LittleEndian.PutUint32(out, a)
-		binary.LittleEndian.PutUint32(out[second:], b)
-		binary.LittleEndian.PutUint32(out[third:], c)
-		binary.LittleEndian.PutUint32(out[n-4:], d)
-		doubts = e.doubts(uint64(a)<<32|uint64(b)) | e.doubts(uint64(c)<<32|uint64(d))
-	case n > 0:
-		a, b, c := s[0], s[n/2], s[n-1]
-		out[0], out[n/2], out[n-1] = a, b, c
-		if e.needsQuotes[a] || e.needsQuotes[b] || e.needsQuotes[c] {
-			doubts = highBits
-		}
-	}
-	if doubts&highBits == 0 {
+	if dst = slices.Grow(dst, n+textSlack); !e.copyText(dst[start:start+n+textSlack], s) {
 		return dst[:start+n]
 	}
+	return e.settleDoubt(dst, s)
+}
+
+// settleDoubt is the rest of appendText, for a text that may need quotes and has been copied behind dst.
+func (e *encoder) settleDoubt(dst []byte, s string) []byte {
+	start, n := len(dst), len(s)
 	if strings.IndexByte(s, '"') < 0 && strings.IndexByte(s, e.delimiter) >= 0 {
 		return append(append(append(dst, '"'), s...), '"')
 	}
 	return e.quoteFrom(dst[:start+n], start)
-}
-
-// doubts sets the top bit of some byte if w has a delimiter, a quote or a control character up to CR.
-func (e *encoder) doubts(w uint64) uint64 {
-	return ((w ^ e.delimiters - eachByte) | (w ^ '"'*eachByte - eachByte) | (w - ('\r'+1)*eachByte)) &^ w
 }
 
 // quoteFrom puts the cell dst[start:] in quotes if it needs them.
@@ -230,15 +211,4 @@ func (e *encoder) quoteFrom(dst []byte, start int) []byte {
 	}
 	dst[start] = '"'
 	return dst
-}
-
-func load32(s string) uint32 {
-	_ = s[3]
-	return uint32(s[0]) | uint32(s[1])<<8 | uint32(s[2])<<16 | uint32(s[3])<<24
-}
-
-func load64(s string) uint64 {
-	_ = s[7]
-	return uint64(s[0]) | uint64(s[1])<<8 | uint64(s[2])<<16 | uint64(s[3])<<24 |
-		uint64(s[4])<<32 | uint64(s[5])<<40 | uint64(s[6])<<48 | uint64(s[7])<<56
 }

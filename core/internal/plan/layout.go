@@ -274,6 +274,36 @@ func (m Moves) Sources() []int {
 	return slots
 }
 
+// Copier is some moves, made ready to be carried out on many rows.
+type Copier struct {
+	// span, if not 0, says that copying so many slots as they lie does the same, with some that are dead.
+	span  int
+	moves Moves
+}
+
+// Copier returns the quickest way to carry out the moves. It may also overwrite slots that lie between their targets.
+func (m Moves) Copier() Copier {
+	span := 0
+	for _, move := range m {
+		if span = max(span, move.To+1); move.From != move.To {
+			return Copier{moves: m}
+		}
+	}
+	if len(m) < 4 || span > 3*len(m) {
+		return Copier{moves: m}
+	}
+	return Copier{span: span}
+}
+
+// Copy carries out the moves.
+func (c *Copier) Copy(dst, src []record.Value) {
+	if c.span > 0 {
+		copy(dst, src[:c.span])
+		return
+	}
+	c.moves.Apply(dst, src)
+}
+
 // Apply carries out the moves.
 func (m Moves) Apply(dst, src []record.Value) {
 	for _, move := range m {

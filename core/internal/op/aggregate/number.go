@@ -3,6 +3,7 @@ package aggregate
 import (
 	"bytes"
 	"cmp"
+	"sync"
 
 	"github.com/clinker-go/clinker/core/internal/extsort"
 	"github.com/clinker-go/clinker/core/internal/flow"
@@ -14,7 +15,7 @@ import (
 	"github.com/clinker-go/clinker/record"
 )
 
-// positions is the synthetic keys that a relaxed Aggregate has given out. A group keeps its key from pass to pass.
+// positions is the synthetic keys that a relaxed Aggregate gave out in its latest pass.
 type positions struct {
 	*spool.Spool // blocks of pairs of values: a group's name and its position
 	next         int64
@@ -27,6 +28,7 @@ func (o *ordering) number() (flow.Head, error) {
 		if err := o.renumber(given); err != nil {
 			return nil, err
 		}
+		given.Reset()
 	} else {
 		given = &positions{Spool: spool.New(o.run.SpillFor(o.step), o.node.Name, memory.Buffer), next: o.sorter.Len()}
 		o.run.Keep(o.step, given)
@@ -44,8 +46,8 @@ func (o *ordering) number() (flow.Head, error) {
 					row[o.position] = record.Int(int64(sortkey.Uint64(key)))
 				} else {
 					row[o.position] = record.Int(before + int64(i))
-					pairs = rowcodec.AppendValue(rowcodec.AppendValue(pairs, row[groupSlot]), row[o.position])
 				}
+				pairs = rowcodec.AppendValue(rowcodec.AppendValue(pairs, row[groupSlot]), row[o.position])
 				err = emitter.Ready()
 			}
 			if len(pairs) > 0 {
@@ -57,11 +59,14 @@ func (o *ordering) number() (flow.Head, error) {
 	}, nil)
 }
 
-// renumber joins the group rows to the keys given before, by sorting both by the groups' names, and leaves the rows
-// in a sorter by key. A group that is new gets a key above all the others.
+// renumber leaves the group rows in a sorter by their keys. The keys are those that the same groups had before, and for
+// a group that is new one above all the others. They are dealt out in the groups' present order, so each keeps its own
+// unless a withdrawn first row has moved it, and the rows leave as they would if that record had never been read.
 func (o *ordering) renumber(given *positions) error {
-	byName := rows.NewSorter(o.run, o.step, o.step.Priority)
-	defer byName.Close()
+	byName, keys := rows.NewSorter(o.run, o.step, o.step.Priority), rows.NewSorter(o.run, o.step, o.step.Priority)
+	closeByName := sync.OnceFunc(byName.Close)
+	defer closeByName()
+	defer keys.Close()
 	firstNew := given.next
 	given.next += o.sorter.Len()
 	if err := cmp.Or(o.addGiven(byName, given), o.addRows(byName, firstNew)); err != nil {
@@ -76,23 +81,49 @@ func (o *ordering) renumber(given *positions) error {
 	}
 	var name []byte
 	var position uint64
-	adder := o.sorter.Adder(0)
+	rowAdder, keyAdder := o.sorter.Adder(0), keys.Adder(0)
 	for joined.Next() {
 		// A key given before is lower than any that is on offer now, and so comes first.
-		if key := joined.Key(); !bytes.Equal(key[:len(key)-8], name) {
+		key := joined.Key()
+		if !bytes.Equal(key[:len(key)-8], name) {
 			name, position = append(name[:0], key[:len(key)-8]...), sortkey.LastUint64(key)
-			if int64(position) >= firstNew {
-				given.Append(rowcodec.AppendValue(name[:len(name):len(name)], record.Int(int64(position))))
-			}
 		}
-		if len(joined.Payload()) > 0 {
-			adder.Key, adder.Payload = sortkey.AppendUint64(adder.Key, position), append(adder.Payload, joined.Payload()...)
-			if err := adder.AddAlone(); err != nil {
-				return err
-			}
+		if len(joined.Payload()) == 0 {
+			continue
+		}
+		keyAdder.Key = sortkey.AppendUint64(keyAdder.Key, position)
+		rowAdder.Key, rowAdder.Payload = append(rowAdder.Key, key[len(key)-8:]...), append(rowAdder.Payload, joined.Payload()...)
+		if err := cmp.Or(keyAdder.AddAlone(), rowAdder.AddAlone()); err != nil {
+			return err
 		}
 	}
-	return joined.Err()
+	if err := joined.Err(); err != nil {
+		return err
+	}
+	closeByName()
+	return o.deal(keys)
+}
+
+// deal gives the rows of the sorter the keys, both in their order.
+func (o *ordering) deal(keys *rows.Sorter) error {
+	unkeyed := o.sorter
+	defer unkeyed.Close()
+	o.sorter = rows.NewSorter(o.run, o.step, o.step.Priority)
+	groups, err := unkeyed.Cursor()
+	if err != nil {
+		return err
+	}
+	dealt, err := keys.Cursor()
+	if err != nil {
+		return err
+	}
+	for adder := o.sorter.Adder(0); groups.Next() && dealt.Next(); {
+		adder.Key, adder.Payload = append(adder.Key, dealt.Key()...), append(adder.Payload, groups.Payload()...)
+		if err := adder.AddAlone(); err != nil {
+			return err
+		}
+	}
+	return cmp.Or(groups.Err(), dealt.Err())
 }
 
 func (o *ordering) addGiven(byName *rows.Sorter, given *positions) error {

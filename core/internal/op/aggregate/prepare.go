@@ -108,6 +108,9 @@ func (p *preparing) Open(w *flow.Worker, _ int, out []flow.Stage) flow.Stage {
 	port := p.step.Outputs[0]
 	s := &prepareStage{preparing: p, w: w, out: p.run.NewEmitter(port.Width, out[0]), live: p.moves.Into(port.IsLive)}
 	s.frame = w.NewFrame(p.step, &s.out.Arena)
+	if p.filter == nil && len(p.args)+len(p.doubtful) == 0 && p.window == nil {
+		return flow.StageFunc(s.pushPlain)
+	}
 	return flow.StageFunc(func(b *record.Batch) (err error) {
 		for i := 0; err == nil && i < b.Len(); i++ {
 			err = s.add(b.Row(i))
@@ -124,6 +127,24 @@ type prepareStage struct {
 	live     plan.Moves
 	arrivals flow.Arrival
 	template []record.Value
+}
+
+// pushPlain is the whole work for rows that have nothing to compute, and so cannot fail.
+func (s *prepareStage) pushPlain(b *record.Batch) (err error) {
+	width := s.out.Width()
+	for i := 0; err == nil && i < b.Len(); err = s.out.Send() {
+		for rest := s.out.AddRows(min(s.out.Room(), b.Len()-i)); len(rest) > 0; rest, i = rest[width:], i+1 {
+			in := b.Row(i)
+			for _, move := range s.live {
+				rest[move.To] = in[move.From]
+			}
+			s.w.Advance(plan.OriginOf(in))
+			if rest[s.arrival] = record.Int(int64(s.arrivals.Next(s.w))); s.document != 0 {
+				rest[s.document] = record.Int(s.documentKey(s.w.Document(in, s.level)))
+			}
+		}
+	}
+	return err
 }
 
 func (s *prepareStage) failure(in []record.Value, category flow.Category) flow.Failure {

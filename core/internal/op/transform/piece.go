@@ -46,7 +46,7 @@ func (p *piece) copies(step *plan.Step) plan.Moves {
 func (p *piece) Need(step *plan.Step) { step.Inputs[0].Port.Need(p.copies(step).Sources()...) }
 
 func (p *piece) Start(run *flow.Run, step *plan.Step) (flow.Instance, error) {
-	r := &running{piece: p, run: run, step: step, moves: p.copies(step), journal: p.log.open(run, step, p.from == 0)}
+	r := &running{piece: p, run: run, step: step, copier: p.copies(step).Copier(), journal: p.log.open(run, step, p.from == 0)}
 	for range p.to - p.from {
 		r.seen = append(r.seen, keyset.New(run.SpillFor(step), p.node.Name, step.Priority))
 	}
@@ -58,7 +58,7 @@ type running struct {
 	*piece
 	run     *flow.Run
 	step    *plan.Step
-	moves   plan.Moves
+	copier  plan.Copier
 	seen    []*keyset.Set // for each `distinct` inside the piece
 	journal *journal
 }
@@ -112,7 +112,7 @@ func (s *stage) push(b *record.Batch) (err error) {
 	last := s.last()
 	for i := 0; err == nil && i < b.Len(); i++ {
 		row := s.out.Add()
-		s.moves.Apply(row, b.Row(i))
+		s.copier.Copy(row, b.Row(i))
 		s.frame.Row = row
 		kept, failed := s.program.Run(s.frame, s.from)
 		if !kept {
@@ -123,8 +123,8 @@ func (s *stage) push(b *record.Batch) (err error) {
 		} else if last {
 			s.w.Advance(plan.OriginOf(row))
 		}
-		if err == nil {
-			err = s.out.Ready()
+		if err == nil && s.out.Full() {
+			err = s.out.Send()
 		}
 	}
 	return s.out.Stop(err)
@@ -171,7 +171,7 @@ func (s *stage) process(in []record.Value) error {
 }
 
 func (s *stage) load(row, in []record.Value) {
-	s.moves.Apply(row, in)
+	s.copier.Copy(row, in)
 	if s.frame.Row = row; s.from > 0 {
 		return
 	}
