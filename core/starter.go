@@ -15,7 +15,7 @@ import (
 
 // StarterOptions say how a first pipeline is written.
 type StarterOptions struct {
-	// Path is where the pipeline will be saved, since its own paths start from that folder. The default is a file in
+	// Path is where the pipeline will be saved, since its Source's path starts from that folder. The default is a file in
 	// the working directory.
 	Path string
 }

@@ -82,13 +82,15 @@ func (f *Findings) writeSource(p *page, place Place) {
 
 func (f *Findings) writeOutput(p *page, stem string) {
 	p.line("  - type: output\n    name: result\n    input: records\n    config:", "")
+	const where = "from the folder that clinker runs in"
 	switch {
 	case f.Format == "csv":
-		p.line("      type: csv\n      path: "+scalar(stem+".out.csv"), "")
+		p.line("      type: csv\n      path: "+scalar(stem+".out.csv"), where)
 	case f.lines:
-		p.line("      type: json\n      path: "+scalar(stem+".out.ndjson")+"\n      options: { format: ndjson }", "")
+		p.line("      type: json\n      path: "+scalar(stem+".out.ndjson"), where)
+		p.line("      options: { format: ndjson }", "")
 	default:
-		p.line("      type: json\n      path: "+scalar(stem+".out.json"), "")
+		p.line("      type: json\n      path: "+scalar(stem+".out.json"), where)
 	}
 	if f.Format == "json" {
 		p.line("      preserve_nulls: true", "without it, null fields are left out")
