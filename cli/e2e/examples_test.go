@@ -2,9 +2,11 @@ package e2e
 
 import (
 	"bytes"
+	"fmt"
 	"os"
 	"path/filepath"
 	"regexp"
+	"strings"
 	"testing"
 
 	"github.com/stretchr/testify/assert"
@@ -46,6 +48,9 @@ func runExample(t *testing.T, source string) {
 	for _, channel := range channels {
 		variants = append(variants, []string{"--channel", channel})
 	}
+	if parts := partsOf(t, dir); parts != nil {
+		variants = parts
+	}
 	exit := 0
 	for _, file := range files {
 		if pipelineKey.Match(readFile(t, file)) {
@@ -69,4 +74,19 @@ func runExample(t *testing.T, source string) {
 		assert.NoError(t, want.compare(readFile(t, filepath.Join(out, name))), name)
 	}
 	assert.Equal(t, wantExit, exit, "the exit code is 2 exactly when dead letters are expected")
+}
+
+var dealFlag = regexp.MustCompile(`--partition-by \S+`)
+
+// partsOf returns the flags of each of four parts, dealt as the example's run-part.sh deals them, or nil if it has none.
+func partsOf(t *testing.T, dir string) (parts [][]string) {
+	script := filepath.Join(dir, "run-part.sh")
+	if _, err := os.Stat(script); err != nil {
+		return nil
+	}
+	by := strings.Join(dealFlag.FindAllString(string(readFile(t, script)), -1), " ")
+	for k := 1; k <= 4; k++ {
+		parts = append(parts, strings.Fields(fmt.Sprintf("--partition %d/4 %s", k, by)))
+	}
+	return parts
 }

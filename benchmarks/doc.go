@@ -1,0 +1,2 @@
+// Package benchmarks measures whole runs of Clinker. It exports nothing; see README.md for how to run it.
+package benchmarks
