@@ -88,7 +88,7 @@ func TestAliasesAndMergeKeys(t *testing.T) {
 func TestSubstitution(t *testing.T) {
 	for text, want := range map[string]string{
 		"${A}-${A}": "alpha-alpha", "${B:-a b}": "a b", "${A:-no}": "alpha", "<${EMPTY:-no}>": "<>", "${AGAIN}": "${A}",
-		"$${A}": "${A}", "$$$$": "$$", "$vars.a ${": "$vars.a ${", "${B:-{x}}": "{x}",
+		"$${A}": "${A}", "$$$$": "$$", "$vars.a ${": "$vars.a ${", "${B:-{x}}": "{x}", "${ ${A}": "${ alpha", "${B:-}$": "$",
 	} {
 		assert.Equal(t, want, parse(t, "k: '"+text+"'").Get("k").Text, text)
 	}

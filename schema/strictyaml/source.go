@@ -20,46 +20,51 @@ type source struct {
 	cursor struct{ line, column, offset int }
 }
 
-// edit says that a range of text stands for a range of the file.
-type edit struct{ start, end, fileStart, fileEnd int }
+// edit says that a range of text stands for a range of the file. A file may have millions.
+type edit struct{ start, end, fileStart, fileEnd int32 }
 
-var variable = regexp.MustCompile(`\$\$|\$\{([A-Za-z_][A-Za-z0-9_]*)(:-[^}\r\n]*)?\}`)
+var variable = regexp.MustCompile(`^\$\{([A-Za-z_][A-Za-z0-9_]*)(:-[^}\r\n]*)?\}`)
 
 func (s *source) substitute(lookup func(string) (string, bool), code string) (problems diag.List) {
 	raw := s.file.Text
+	s.edits = make([]edit, 0, strings.Count(raw, "$$")+strings.Count(raw, "${"))
 	var out strings.Builder
 	done := 0
-	for len(problems) < maxProblems {
-		m := variable.FindStringSubmatchIndex(raw[done:])
-		if m == nil {
-			break
+	// closer is the next } or line end. Looking there first keeps a line of unclosed ${ from taking quadratic time.
+	for at, closer := 0, -1; at+1 < len(raw) && len(problems) < maxProblems && out.Len() <= MaxBytes; at++ {
+		if raw[at] != '$' || raw[at+1] != '$' && raw[at+1] != '{' {
+			continue
 		}
-		for i := range m {
-			if m[i] >= 0 {
-				m[i] += done
+		value, end := "$", at+len("$$")
+		if raw[at+1] == '{' {
+			for closer < at || closer < len(raw)-1 && !strings.ContainsRune("}\r\n", rune(raw[closer])) {
+				closer++
 			}
-		}
-		value := "$"
-		if m[2] >= 0 {
-			name, at := raw[m[2]:m[3]], diag.Span{File: s.file, Start: m[0], End: m[1]}
+			if raw[closer] != '}' {
+				continue
+			}
+			m := variable.FindStringSubmatch(raw[at : closer+1])
+			if m == nil {
+				continue
+			}
+			end = closer + 1
+			name, span := m[1], diag.Span{File: s.file, Start: at, End: end}
 			var set bool
 			switch value, set = lookup(name); {
 			case name != strings.ToUpper(name):
-				problems = append(problems, diag.Errorf(code, at, "the environment variable name %s has a lower-case letter", name).
+				problems = append(problems, diag.Errorf(code, span, "the environment variable name %s has a lower-case letter", name).
 					Helpf("write ${%s}, or $${%s} for the text itself", strings.ToUpper(name), name))
-			case !set && m[4] < 0:
-				problems = append(problems, diag.Errorf(code, at, "the environment variable %s is not set", name).
+			case !set && m[2] == "":
+				problems = append(problems, diag.Errorf(code, span, "the environment variable %s is not set", name).
 					Helpf("set it, or give a default with ${%s:-text}", name))
 			case !set:
-				value = raw[m[4]+len(":-") : m[5]]
+				value = m[2][len(":-"):]
 			}
 		}
-		out.WriteString(raw[done:m[0]])
-		s.edits = append(s.edits, edit{out.Len(), out.Len() + len(value), m[0], m[1]})
+		out.WriteString(raw[done:at])
+		s.edits = append(s.edits, edit{int32(out.Len()), int32(out.Len() + len(value)), int32(at), int32(end)})
 		out.WriteString(value)
-		if done = m[1]; out.Len() > MaxBytes {
-			break
-		}
+		done, at = end, end-1
 	}
 	out.WriteString(raw[done:])
 	s.text = out.String()
@@ -73,15 +78,15 @@ func (s *source) span(start, end int) diag.Span {
 
 // inFile maps an offset. One inside a substituted value goes to the start or the end of its ${}.
 func (s *source) inFile(offset int, isEnd bool) int {
-	i := sort.Search(len(s.edits), func(i int) bool { return s.edits[i].start >= offset }) - 1
+	i := sort.Search(len(s.edits), func(i int) bool { return int(s.edits[i].start) >= offset }) - 1
 	switch {
 	case i < 0:
-	case offset >= s.edits[i].end:
-		offset += s.edits[i].fileEnd - s.edits[i].end
+	case offset >= int(s.edits[i].end):
+		offset += int(s.edits[i].fileEnd - s.edits[i].end)
 	case isEnd:
-		offset = s.edits[i].fileEnd
+		offset = int(s.edits[i].fileEnd)
 	default:
-		offset = s.edits[i].fileStart
+		offset = int(s.edits[i].fileStart)
 	}
 	return min(offset, len(s.file.Text))
 }
