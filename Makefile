@@ -9,7 +9,7 @@ PLATFORMS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64 win
 LINT_VERSION := 2.15.0
 LINT := bin/tools/golangci-lint-$(LINT_VERSION)/golangci-lint
 
-.PHONY: build test race-test lint fmt-check vet cross tidy api dist demo clean help
+.PHONY: build test race-test bench race lint fmt-check vet cross tidy api dist demo clean help
 
 build: ## Build bin/clinker and bin/cxl
 	go build -o bin/ $(COMMANDS)
@@ -23,6 +23,15 @@ test: ## Run every test
 
 race-test: ## Run every test under the race detector (needs a C compiler)
 	CGO_ENABLED=1 go test -race -count=1 work
+
+ROWS ?= 3000000
+BENCH ?= .
+
+bench: ## Run the benchmarks that match BENCH on ROWS rows; ARGS=-targets checks their targets
+	go test ./benchmarks -run '^$$' -bench '$(BENCH)' -timeout 0 -rows $(ROWS) $(ARGS)
+
+race: build ## Race DuckDB and Polars on ROWS rows, and check the targets (needs node and npm); ARGS=-h lists the flags
+	go run ./benchmarks/cmd/race -rows $(ROWS) $(ARGS)
 
 lint: $(LINT) ## Run golangci-lint, installing it under bin/tools if need be
 	$(LINT) run $(MODULES:%=./%/...)
