@@ -119,6 +119,7 @@ func (e *execution) execute(ctx context.Context, result *Result) (err error) {
 	}()
 	terms := e.storage.Publishing()
 	terms.ExecutionID, terms.Started = e.ExecutionID, e.Started
+	terms.OpenInPlace = func(name string) (vfs.File, error) { return openFIFO(ctx, e.FS, name) }
 	files := publish.Begin(terms)
 	defer files.Abort()
 	defer func() { e.copies.Release(err == nil && result.Committing && result.DeadLetters == 0) }()

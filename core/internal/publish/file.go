@@ -76,7 +76,7 @@ func (f *File) open() (vfs.File, error) {
 	case closed:
 		return nil, f.fail(fs.ErrClosed)
 	case f.InPlace():
-		h, err = f.set.fs.Append(f.target.path)
+		h, err = f.set.opts.OpenInPlace(f.target.path)
 	default:
 		h, err = f.set.fs.Append(f.temp())
 	}

@@ -33,6 +33,8 @@ type Options struct {
 	Started     time.Time // likewise
 	// Warn, if set, is told of takeovers and of failures to clean up. It must not call the Set.
 	Warn func(message string)
+	// OpenInPlace opens a FIFO or a device for writing. The default is FS.Append, which nothing can interrupt.
+	OpenInPlace func(name string) (vfs.File, error)
 }
 
 // Set is the files of one run. It is safe for concurrent use, and its errors are *fault.Error.
@@ -81,6 +83,9 @@ func Begin(opts Options) *Set {
 	}
 	if opts.Warn == nil {
 		opts.Warn = func(string) {}
+	}
+	if opts.OpenInPlace == nil {
+		opts.OpenInPlace = opts.FS.Append
 	}
 	host := hostname()
 	s := &Set{
