@@ -70,6 +70,14 @@ func tokenize(text string) (tokens []token, comments []Range) {
 		return []token{bad, {Range: Range{len(text), len(text)}}}, nil
 	}
 	l := &lexer{text: text, pos: len(text) - len(strings.TrimPrefix(text, byteOrderMark))}
+	// Counting first keeps a huge program from taking several times the memory of its tokens as the list grows.
+	count := 1
+	for counter := *l; ; count++ {
+		if counter.skipSpace(); counter.token().kind == tokEOF {
+			break
+		}
+	}
+	tokens = make([]token, 0, count)
 	for {
 		opensLine := l.skipSpace() || len(tokens) == 0
 		start := l.pos
