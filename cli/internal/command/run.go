@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"fmt"
+	"log/slog"
 	"os"
 	"time"
 
@@ -120,7 +121,12 @@ func (r *runCommand) execute(ctx context.Context, path string) int {
 	if !r.quiet && !plan.WritesStdout() {
 		printSpills(os.Stdout, report)
 	}
-	r.run.Logger.Info(fmt.Sprintf("pipeline %q finished in %s", pipeline.Name(), report.Finished.Sub(report.Started).Round(time.Millisecond)),
+	// Under cron, what is printed is mailed, and dead letters are worth a mail.
+	level := slog.LevelInfo
+	if report.DeadLetters > 0 {
+		level = slog.LevelWarn
+	}
+	r.run.Logger.Log(ctx, level, fmt.Sprintf("pipeline %q finished in %s", pipeline.Name(), report.Finished.Sub(report.Started).Round(time.Millisecond)),
 		"total", report.Total, "ok", report.OK, "written", report.Written, "dlq", report.DeadLetters, "batch_id", report.BatchID)
 	return core.ExitCode(report, nil)
 }

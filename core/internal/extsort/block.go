@@ -1,6 +1,11 @@
 package extsort
 
-import "github.com/clinker-go/clinker/core/internal/spill"
+import (
+	"math"
+
+	"github.com/clinker-go/clinker/core/internal/prefetch"
+	"github.com/clinker-go/clinker/core/internal/spill"
+)
 
 // Block is a stretch of sorted records. An [Iterator] fills it, and then any goroutine may read it while the iterator
 // fills others. Its records are valid until it is filled again or the sorter closes. The zero Block is ready; reuse it,
@@ -17,6 +22,8 @@ type Block struct {
 	copies *spill.Buffer // the records that came from disk
 
 	continued, continues bool
+	fetched              int // the records that have been asked for
+	lines                prefetch.List
 }
 
 // span is a record in one of the iterator's slabs, or in the block's own buffer if slab is copied.
@@ -29,16 +36,29 @@ func (b *Block) Len() int { return len(b.spans) }
 
 // At returns record i. It is fastest when i counts up, because it fetches the coming records into the cache.
 func (b *Block) At(i int) (key, payload []byte) {
-	if i%touchAhead == 0 && len(b.owner.slabs) > 0 {
-		var sum byte
-		for _, s := range b.spans[i:min(i+touchAhead, len(b.spans))] {
-			sum += touch(b.record(s))
-		}
-		keep(sum)
+	if i+fetchAhead > b.fetched && b.fetched < len(b.spans) {
+		b.fetch(i)
 	}
 	rec := b.record(b.spans[i])
 	start, keyEnd, size := measure(rec)
 	return rec[start:keyEnd:keyEnd], rec[keyEnd:size:size]
+}
+
+// fetchAhead is how many records before their use those in memory are asked for.
+const fetchAhead = 24
+
+func (b *Block) fetch(from int) {
+	from, b.fetched = max(from, b.fetched), min(from+fetchAhead+8, len(b.spans))
+	for _, s := range b.spans[from:b.fetched] {
+		if s.slab != copied {
+			rec := b.owner.slabs[s.slab][s.offset:]
+			if b.lines.Add(&rec[0]); s.size > 64 {
+				b.lines.Add(&rec[s.size/2])
+			}
+			b.lines.Add(&rec[s.size-1])
+		}
+	}
+	b.lines.Flush()
 }
 
 // Continued reports whether [Iterator.NextGroups] filled the block with a large group that began in the block before.
@@ -60,6 +80,9 @@ func (b *Block) reset(it *Iterator) (limit int) {
 		b.owner, b.copies = it, it.sorter.scratch.Buffer()
 	}
 	b.spans, b.bytes, b.continued, b.continues = b.spans[:0], 0, false, false
+	if b.fetched = 0; len(it.slabs) == 0 {
+		b.fetched = math.MaxInt
+	}
 	if limit = b.MaxBytes; limit <= 0 {
 		limit = 4 * it.sorter.blockSize
 	}

@@ -71,6 +71,14 @@ func (a *Arrival) Next(w *Worker) uint64 {
 	return a.last
 }
 
+// SplitArrival returns the sequence number of an arrival's chunk, and how many rows of that chunk came before it.
+func SplitArrival(arrival uint64) (chunk uint64, place int64) {
+	return arrival >> arrivalBits, int64(arrival&(1<<arrivalBits-1)) - 1
+}
+
+// Chunk returns the sequence number of the chunk in hand.
+func (w *Worker) Chunk() uint64 { return w.seq.Load() }
+
 // Turn lets chunks through a piece of code one at a time, in order. It cannot deadlock, since a chunk waits only for
 // earlier ones, and a chunk that ends gives up all its turns, taken or not.
 type Turn struct {

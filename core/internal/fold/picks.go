@@ -80,6 +80,8 @@ func (c *extreme) compare(v, held record.Value) int {
 	switch {
 	case v.IsFloat() && held.IsFloat() && v.Float() < held.Float(), v.IsInt() && held.IsInt() && v.Int() < held.Int():
 		return -c.better
+	case v.IsFloat() && held.IsFloat() && v.Float() > held.Float(), v.IsInt() && held.IsInt() && v.Int() > held.Int():
+		return c.better
 	case v.IsNull():
 		return -1
 	case held.IsNull():
@@ -90,7 +92,8 @@ func (c *extreme) compare(v, held record.Value) int {
 
 func (c *extreme) add(groups []uint32, b *record.Batch, from int) {
 	for i, g := range groups {
-		if row := b.Row(from + i); c.compare(row[c.slot], c.states[g].value) > 0 {
+		row, held := b.Row(from+i), &c.states[g]
+		if order := c.compare(row[c.slot], held.value); order > 0 || order == 0 && uint64(row[c.arrivalSlot].Int()) < held.arrival {
 			c.set(g, row[c.slot], uint64(row[c.arrivalSlot].Int()))
 		}
 	}
@@ -127,11 +130,10 @@ type earliest struct {
 
 func (c *earliest) add(groups []uint32, b *record.Batch, from int) {
 	for i, g := range groups {
-		if c.states[g].arrival != 0 {
-			continue
-		}
-		if row := b.Row(from + i); c.nulls || !row[c.slot].IsNull() {
-			c.set(g, row[c.slot], uint64(row[c.arrivalSlot].Int()))
+		// No arrival is 0, which therefore counts as the latest.
+		row := b.Row(from + i)
+		if arrival := uint64(row[c.arrivalSlot].Int()); arrival-1 < c.states[g].arrival-1 && (c.nulls || !row[c.slot].IsNull()) {
+			c.set(g, row[c.slot], arrival)
 		}
 	}
 }

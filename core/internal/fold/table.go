@@ -86,8 +86,10 @@ func (t *Table) probe(key []byte, hash uint64) (g uint32, place uint64, found bo
 }
 
 // Group returns the group with this key, and opens it if there is none.
-func (t *Table) Group(key []byte) uint32 {
-	hash := sortkey.Hash(key)
+func (t *Table) Group(key []byte) uint32 { return t.GroupByHash(key, sortkey.Hash(key)) }
+
+// GroupByHash is Group for a key whose hash is known.
+func (t *Table) GroupByHash(key []byte, hash uint64) uint32 {
 	g, place, found := t.probe(key, hash)
 	if found {
 		return g
@@ -145,15 +147,16 @@ func (t *Table) Check(g uint32, row []record.Value) error {
 }
 
 // Add folds the rows of b from the given one on, each into the group at its place in groups.
-// A table must get its rows in the order of their arrival.
+// Unless every call is [Call.Mergeable], a table must get its rows in the order of their arrival.
 func (t *Table) Add(groups []uint32, b *record.Batch, from int) {
 	for i, g := range groups {
 		row, l := b.Row(from+i), &t.lineage[g]
-		origin := plan.OriginOf(row)
-		if l.Arrival == 0 {
-			*l = Lineage{Arrival: uint64(row[t.arrivalSlot].Int()), First: origin, Lowest: origin}
-		} else if origin.Precedes(l.Lowest) {
+		origin, arrival := plan.OriginOf(row), uint64(row[t.arrivalSlot].Int())
+		if l.Arrival == 0 || origin.Precedes(l.Lowest) {
 			l.Lowest = origin
+		}
+		if arrival-1 < l.Arrival-1 {
+			l.Arrival, l.First = arrival, origin
 		}
 	}
 	for _, c := range t.columns {

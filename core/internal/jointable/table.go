@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/clinker-go/clinker/core/internal/memory"
+	"github.com/clinker-go/clinker/core/internal/prefetch"
 	"github.com/clinker-go/clinker/core/internal/sortkey"
 )
 
@@ -18,15 +19,21 @@ const MaxBytes = 2 << 30
 type Table struct {
 	holder *memory.Holder
 	ranges Ranges
-	slabs  [][]byte
+	region *Region
+	// These are the slabs that the table must free.
+	slabs             [][]byte
+	ownData, ownSlots []byte
 	// data has the entries, each behind a link. Until Seal that is the entry's size. Then it is the offset of the next entry
 	// with the same key, and in a table with ranges, where the key's positions end.
 	data []byte
 	rows int
 	// slots is an open-addressing index of the keys: half a hash, and then one more than the offset of the key's first
 	// entry or, with ranges, than its first position.
-	slots []uint64
-	keys  int
+	slots     []uint64
+	slotBytes []byte
+	keys      int
+	// typical is the size of an average entry, up to a cache line.
+	typical int
 	axes
 }
 
@@ -34,7 +41,23 @@ const linkSize = 4
 
 // New returns an empty table, whose entries are expected to take so many bytes.
 func New(holder *memory.Holder, ranges Ranges, rows, entryBytes int64) *Table {
-	return &Table{holder: holder, ranges: ranges, data: holder.Alloc(int(linkSize + rows*linkSize + entryBytes))[:linkSize]}
+	return NewIn(nil, holder, ranges, rows, entryBytes)
+}
+
+// NewIn is New for a table that takes what it can from a region.
+func NewIn(region *Region, holder *memory.Holder, ranges Ranges, rows, entryBytes int64) *Table {
+	t := &Table{holder: holder, region: region, ranges: ranges}
+	t.data = t.take(int(linkSize+rows*linkSize+entryBytes), &t.ownData)[:linkSize]
+	return t
+}
+
+// take returns bytes of the region, or else a slab, which it also stores in own.
+func (t *Table) take(n int, own *[]byte) []byte {
+	if shared := t.region.take(n); shared != nil {
+		return shared
+	}
+	*own = t.holder.Alloc(n)
+	return *own
 }
 
 // Footprint returns the bytes of a table of so many rows and different keys.
@@ -61,7 +84,9 @@ func (t *Table) Footprint() int64 {
 // Add copies in an entry.
 func (t *Table) Add(entry []byte) {
 	if need := linkSize + len(entry); cap(t.data)-len(t.data) < need {
-		t.data = t.holder.Grow(t.data, need)
+		grown := append(t.holder.Alloc(len(t.data) + max(need, len(t.data)/2))[:0], t.data...)
+		t.holder.Free(t.ownData)
+		t.data, t.ownData = grown, grown
 	}
 	t.data = append(binary.LittleEndian.AppendUint32(t.data, uint32(len(entry))), entry...)
 	t.rows++
@@ -69,7 +94,7 @@ func (t *Table) Add(entry []byte) {
 
 // Free gives the table's memory back.
 func (t *Table) Free() {
-	for _, slab := range append(t.slabs, t.data) {
+	for _, slab := range append(t.slabs, t.ownData, t.ownSlots) {
 		t.holder.Free(slab)
 	}
 	*t = Table{}
@@ -138,7 +163,7 @@ func (t *Table) Seal(keys int64) {
 			t.resize(2 * len(t.slots))
 		}
 	}
-	if len(t.ranges) > 0 {
+	if t.typical = min(len(t.data)/max(t.rows, 1)-1, 64); len(t.ranges) > 0 {
 		t.buildAxes()
 	} else if t.keys < t.rows {
 		t.orderChains()
@@ -147,8 +172,11 @@ func (t *Table) Seal(keys int64) {
 
 // resize always leaves an empty slot, at which a search for an absent key ends.
 func (t *Table) resize(n int) {
-	old := t.slots
-	t.slots = alloc[uint64](t, max(n, 8), 8)
+	old, oldSlab := t.slots, t.ownSlots
+	defer t.holder.Free(oldSlab)
+	t.ownSlots = nil
+	t.slotBytes = t.take(max(n, 8)*8, &t.ownSlots)
+	t.slots = memory.Cast[uint64](t.slotBytes)[:max(n, 8)]
 	clear(t.slots)
 	mask := uint64(len(t.slots) - 1)
 	for _, slot := range old {
@@ -160,10 +188,6 @@ func (t *Table) resize(n int) {
 			i = (i + 1) & mask
 		}
 		t.slots[i] = slot
-	}
-	if old != nil {
-		t.slabs[0], t.slabs[1] = t.slabs[1], t.slabs[0]
-		t.release()
 	}
 }
 
@@ -195,14 +219,21 @@ func (t *Table) orderChains() {
 	}
 }
 
-// Peek returns the slot at which a search for a hash starts, and Touch reads the entry that such a slot leads to. Calling
-// each for a whole batch first lets the processor wait for many cache misses at once.
-func (t *Table) Peek(hash uint64) uint64 { return t.slots[tagOf(hash)&uint64(len(t.slots)-1)] }
+// FetchSlot asks for the slot at which a search for a hash starts. Once that has come, FetchEntry asks for the entry that
+// the search will probably find. Calling each for a whole batch lets the processor wait for many cache misses at once.
+func (t *Table) FetchSlot(lines *prefetch.List, hash uint64) {
+	lines.Add(&t.slotBytes[tagOf(hash)&uint64(len(t.slots)-1)*8])
+}
 
-// Touch is explained with Peek. The result means nothing, but must be used, or the read is compiled away.
-func (t *Table) Touch(slot uint64) byte {
-	if slot == 0 || t.offsets != nil {
-		return 0
+// FetchEntry is explained with FetchSlot. It is for a table without ranges.
+func (t *Table) FetchEntry(lines *prefetch.List, hash uint64) {
+	tag, mask := tagOf(hash), uint64(len(t.slots)-1)
+	for i := tag & mask; t.slots[i] != 0; i = (i + 1) & mask {
+		if slot := t.slots[i]; slot>>32 == tag {
+			at := int(uint32(slot) - 1)
+			lines.Add(&t.data[at])
+			lines.Add(&t.data[min(at+t.typical, len(t.data)-1)])
+			return
+		}
 	}
-	return t.data[uint32(slot)-1+linkSize+8]
 }

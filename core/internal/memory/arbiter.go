@@ -67,7 +67,11 @@ type Arbiter struct {
 func Budget(limit int64) int64 { return limit - min(20<<20+limit/16, limit/2) }
 
 // SoftThreshold returns the accounted bytes at which a run under this limit starts to relieve pressure.
-func SoftThreshold(limit int64) int64 { return Budget(limit) / 5 * 4 }
+// What it leaves is for the batches by which workers overshoot it, and those do not grow with the limit.
+func SoftThreshold(limit int64) int64 {
+	budget := Budget(limit)
+	return budget - min(budget/5, 16<<20+budget/32)
+}
 
 // New returns an arbiter. Close it when the run is over.
 func New(config Config) *Arbiter {
@@ -94,7 +98,10 @@ func (a *Arbiter) Soft() int64 { return a.soft }
 func (a *Arbiter) Workers() int { return a.config.Workers }
 
 // Share returns the scratch bytes that one worker may use for one job, such as a hash table or a merge's buffers.
-func (a *Arbiter) Share() int64 { return max(a.soft/6/int64(a.config.Workers), 1) }
+// It shrinks when much is pinned.
+func (a *Arbiter) Share() int64 {
+	return max(min(a.soft/6, (a.soft-a.pinned.Load())/2)/int64(a.config.Workers), 1)
+}
 
 // PinLimit returns the most bytes that all holders together may pin.
 func (a *Arbiter) PinLimit() int64 { return pinnable(a.soft) }
@@ -102,7 +109,7 @@ func (a *Arbiter) PinLimit() int64 { return pinnable(a.soft) }
 // PinLimit is [Arbiter.PinLimit] for a limit.
 func PinLimit(limit int64) int64 { return pinnable(SoftThreshold(limit)) }
 
-func pinnable(soft int64) int64 { return soft / 8 * 5 }
+func pinnable(soft int64) int64 { return soft - min(soft/8*3, 16<<20+soft/16) }
 
 // MaxItem returns the size of the largest single record or value that the run can carry. Passing one on takes a few
 // copies of it.

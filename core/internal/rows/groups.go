@@ -194,7 +194,7 @@ func (r *groupReader) Run(w *flow.Worker, out []flow.Stage) error {
 	if r.group.large != nil {
 		defer r.spool.Reset()
 	}
-	err := r.each(w, worker.process)
+	err := flow.Guard(func() error { return r.each(worker.process) })
 	if worker.end != nil {
 		err = worker.end(err)
 	}
@@ -205,7 +205,7 @@ func (r *groupReader) Run(w *flow.Worker, out []flow.Stage) error {
 	return w.Checkpoint()
 }
 
-func (r *groupReader) each(w *flow.Worker, process GroupFunc) error {
+func (r *groupReader) each(process GroupFunc) error {
 	g := &r.group
 	if g.large != nil {
 		err := process(g)

@@ -32,6 +32,7 @@ type Queue struct {
 	turn    *flow.Turn
 	largest atomic.Int64
 	rows    atomic.Int64
+	numbering
 }
 
 // blocksInChunk makes a block small enough that a cursor on each of many queues takes little memory.
@@ -55,19 +56,22 @@ type queueStage struct {
 	queue *Queue
 	w     *flow.Worker
 	flow.Buffer
-	ends  []int // of whole blocks
-	start int   // of the block that is being filled
+	blocks []blockEnd // the whole ones
+	// start is that of the block that is being filled, and rows counts those in it.
+	start, rows int
 }
+
+type blockEnd struct{ offset, rows int }
 
 func (s *queueStage) Push(b *record.Batch) error {
 	q := s.queue
 	q.rows.Add(int64(b.Len()))
 	for i := range b.Len() {
 		s.B = rowcodec.AppendRow(s.B, b.Row(i), q.Slots)
-		if len(s.B)-s.start < q.run.Plan.ChunkBytes/blocksInChunk {
+		if s.rows++; len(s.B)-s.start < q.run.Plan.ChunkBytes/blocksInChunk {
 			continue
 		}
-		s.ends, s.start = append(s.ends, len(s.B)), len(s.B)
+		s.blocks, s.start, s.rows = append(s.blocks, blockEnd{len(s.B), s.rows}), len(s.B), 0
 		if s.Full(q.run) {
 			if err := s.commit(); err != nil {
 				return err
@@ -89,14 +93,16 @@ func (s *queueStage) commit() error {
 		return err
 	}
 	start := 0
-	for _, end := range append(s.ends, len(s.B)) {
-		if end > start {
-			q.spool.Append(s.B[start:end])
-			q.largest.Store(max(q.largest.Load(), int64(end-start)))
+	q.startChunk(s.w.Chunk())
+	for _, end := range append(s.blocks, blockEnd{len(s.B), s.rows}) {
+		if end.offset > start {
+			q.spool.Append(s.B[start:end.offset])
+			q.blockEnds = append(q.blockEnds, q.committed()+int64(end.rows))
+			q.largest.Store(max(q.largest.Load(), int64(end.offset-start)))
 		}
-		start = end
+		start = end.offset
 	}
-	s.ends, s.start = s.ends[:0], 0
+	s.blocks, s.start, s.rows = s.blocks[:0], 0, 0
 	s.Reset(q.run)
 	return nil
 }

@@ -51,6 +51,9 @@ func (t Terms) Slots() []int {
 
 // Sorter is an external sort that a step fills from its workers, and then drains through them.
 type Sorter struct {
+	// BlockRecords, if not 0, is the most records in a chunk of [Sorter.Blocks].
+	BlockRecords int
+
 	run     *flow.Run
 	sorter  *extsort.Sorter
 	largest atomic.Int64
@@ -175,7 +178,7 @@ type blockHead struct {
 }
 
 func (h *blockHead) NewReader() flow.Reader {
-	return &blockReader{head: h, process: h.open(), block: extsort.Block{MaxBytes: h.sorter.run.Plan.ChunkBytes}}
+	return &blockReader{head: h, process: h.open(), block: extsort.Block{MaxBytes: h.sorter.run.Plan.ChunkBytes, MaxRecords: h.sorter.BlockRecords}}
 }
 
 type blockReader struct {

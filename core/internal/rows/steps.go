@@ -36,7 +36,7 @@ func (b buffering) Close() { b.queue.Close() }
 
 // SortStep returns a step of node that offers the rows of a port in an order, and otherwise as they came.
 func SortStep(node *plan.Node, in *plan.Port, terms Terms) *plan.Step {
-	step := &plan.Step{Node: node, Kind: "sort", Op: sort{terms}, Local: true}
+	step := &plan.Step{Node: node, Kind: "sort", Op: sortBy{terms}, Local: true}
 	step.Holds(memory.Sort)
 	step.Read(in)
 	layout := in.Layout
@@ -45,14 +45,14 @@ func SortStep(node *plan.Node, in *plan.Port, terms Terms) *plan.Step {
 	return step
 }
 
-type sort struct{ terms Terms }
+type sortBy struct{ terms Terms }
 
-func (s sort) Need(step *plan.Step) {
+func (s sortBy) Need(step *plan.Step) {
 	step.NeedOutputs()
 	step.Inputs[0].Port.Need(s.terms.Slots()...)
 }
 
-func (s sort) Start(run *flow.Run, step *plan.Step) (flow.Instance, error) {
+func (s sortBy) Start(run *flow.Run, step *plan.Step) (flow.Instance, error) {
 	return sorting{terms: s.terms, shape: ShapeOf(step.Outputs[0]), sorter: NewSorter(run, step, step.Priority)}, nil
 }
 

@@ -1,7 +1,8 @@
 // Package window computes the $window calls of a Transform.
 //
-// Rows are sorted into their partitions, each call is worked out for each row, and the rows are sorted back into their
-// order with the results in further slots. The program then reads those like columns. A partition of any size takes
+// Rows wait in their order, while their keys and arguments are sorted into partitions and each call is worked out for each
+// row. They then leave with the results in further slots, which the program reads like columns.
+// A partition of any size takes
 // bounded memory, since it is only ever read front to back. A result that is too large to copy into every row, or that
 // depends on the program's own values, is kept once for its partition, and the row only says where.
 package window
@@ -157,9 +158,18 @@ func (w *Window) memberReads() []int {
 	return slots
 }
 
-// intake returns the moves that bring what is needed of an input row to the program's layout.
+// inInput returns where some slots of the program's layout are in an input row.
+func (w *Window) inInput(slots []int) []int {
+	from := make([]int, len(slots))
+	for i, slot := range slots {
+		from[i] = w.moves[slot].From
+	}
+	return from
+}
+
+// intake returns the moves that bring what the partitions need of an input row to the program's layout.
 func (w *Window) intake() plan.Moves {
-	wanted := slices.Concat(w.carried(), w.probes)
+	wanted := append([]int{plan.OriginSlot}, w.probes...)
 	if w.other == nil {
 		wanted = append(wanted, w.memberReads()...)
 	}
@@ -168,7 +178,7 @@ func (w *Window) intake() plan.Moves {
 
 // Need implements [plan.Operator].
 func (w *Window) Need(step *plan.Step) {
-	step.Inputs[0].Port.Need(w.intake().Sources()...)
+	step.Inputs[0].Port.Need(append(w.intake().Sources(), w.inInput(w.carried())...)...)
 	if w.other != nil {
 		step.Inputs[1].Port.Need(w.memberReads()...)
 	}

@@ -1,7 +1,6 @@
 package window
 
 import (
-	"encoding/binary"
 	"slices"
 
 	"github.com/clinker-go/clinker/core/internal/flow"
@@ -15,8 +14,8 @@ import (
 	"github.com/clinker-go/clinker/record"
 )
 
-// A record's key is its partition, its role, for a member its place in the order, and its arrival number. Its payload is
-// the length of the arguments, the arguments, and the Transform's row, if it stands for one.
+// A record's key is its partition, its role, for a member its place in the order, and its arrival number. A member's
+// payload is the arguments of the calls.
 const (
 	// member is a row of the partition.
 	member byte = iota
@@ -27,8 +26,9 @@ const (
 // Start implements [flow.Operator].
 func (w *Window) Start(run *flow.Run, step *plan.Step) (flow.Instance, error) {
 	s := &windowing{
-		Window: w, run: run, carried: w.carried(),
-		byPartition: rows.NewSorter(run, step, memory.Sort), byArrival: rows.NewSorter(run, step, memory.Sort),
+		Window: w, run: run, carried: w.carried(), byPartition: rows.NewSorter(run, step, memory.Sort),
+		queue:   rows.NewQueue(run, step, memory.Buffer, rows.Shape{Slots: w.inInput(w.carried())}),
+		results: results{holder: run.Memory.Register(step.Node.Name, memory.Window, nil), sorter: rows.NewSorter(run, step, memory.Sort)},
 	}
 	if s.shelf, _ = run.Kept(step).(*shelf); s.shelf == nil {
 		s.shelf = newShelf(run, w)
@@ -40,75 +40,91 @@ func (w *Window) Start(run *flow.Run, step *plan.Step) (flow.Instance, error) {
 type windowing struct {
 	flow.Base
 	*Window
-	run                    *flow.Run
-	carried                []int
-	byPartition, byArrival *rows.Sorter
-	shelf                  *shelf
+	run         *flow.Run
+	carried     []int
+	queue       *rows.Queue
+	byPartition *rows.Sorter
+	results     results
+	shelf       *shelf
 }
 
 func (s *windowing) Close() {
 	s.byPartition.Close()
-	s.byArrival.Close()
+	s.queue.Close()
+	s.results.close()
 }
 
 type intakeStage struct {
 	*windowing
 	w        *flow.Worker
-	in       *plan.Port
 	adder    *rows.Adder
 	arrivals flow.Arrival
 	frame    *cxl.Frame
 	arena    record.Arena
-	doubtful []plan.Column
 }
 
+// intake is the stage for the Transform's own rows, which also go to the queue.
+type intake struct {
+	flow.Stage
+	first flow.Stage
+}
+
+func (i intake) Push(b *record.Batch) error { return i.first.Push(b) }
+
 func (s *windowing) Open(w *flow.Worker, input int, _ []flow.Stage) flow.Stage {
-	stage := &intakeStage{windowing: s, w: w, in: s.step.Inputs[input].Port, adder: s.byPartition.Adder(w.ID)}
+	stage := &intakeStage{windowing: s, w: w, adder: s.byPartition.Adder(w.ID)}
 	stage.frame = w.NewFrame(s.step, &stage.arena)
-	layout, keys := s.members, s.keys
-	if input == 0 {
-		if layout, keys = s.env.Layout, s.probes; s.other == nil {
-			keys = slices.Concat(s.keys, s.probes)
-		}
+	if input > 0 {
+		return s.checkKeys(w, input, s.keys, flow.StageFunc(func(b *record.Batch) error {
+			defer stage.adder.Release()
+			for i := range b.Len() {
+				stage.add(b.Row(i), false)
+			}
+			return nil
+		}))
 	}
-	for _, c := range layout.Columns {
-		if slices.Contains(keys, c.Slot) && fold.Doubtful(c) {
-			stage.doubtful = append(stage.doubtful, c)
-		}
+	keys := s.probes
+	if s.other == nil {
+		keys = slices.Concat(s.keys, s.probes)
 	}
-	moves, work := s.intake(), make([]record.Value, s.firstResult)
-	return flow.StageFunc(func(b *record.Batch) error {
+	queue, moves, work := s.queue.Stage(w), s.intake(), make([]record.Value, s.firstResult)
+	sort := func(b *record.Batch) {
 		defer stage.adder.Release()
 		for i := range b.Len() {
-			row := b.Row(i)
-			if input == 0 {
-				moves.Apply(work, row)
-				row = work
-			}
-			if err := stage.add(row, b.Row(i), input == 0); err != nil {
-				return err
+			moves.Apply(work, b.Row(i))
+			stage.add(work, true)
+		}
+	}
+	return intake{queue, s.checkKeys(w, input, s.inInput(keys), flow.StageFunc(func(b *record.Batch) error {
+		sort(b)
+		return queue.Push(b)
+	}))}
+}
+
+// checkKeys puts in front of a stage the failing of rows that cannot be grouped, if there can be any.
+func (s *windowing) checkKeys(w *flow.Worker, input int, keys []int, next flow.Stage) flow.Stage {
+	in, node := s.step.Inputs[input].Port, s.step.Node
+	doubtful := slices.DeleteFunc(slices.Clone(in.Columns), func(c plan.Column) bool { return !slices.Contains(keys, c.Slot) || !fold.Doubtful(c) })
+	if len(doubtful) == 0 {
+		return next
+	}
+	return rows.Sieve(s.run, in, next, func(row []record.Value) (bool, error) {
+		for _, key := range doubtful {
+			if err := fold.CheckKey(key.Name, row[key.Slot]); err != nil {
+				return false, w.FailEval(flow.Failure{Node: node, Row: row, Layout: &in.Layout, Stage: node.Stage("transform"), Category: flow.AggregateType}, err)
 			}
 		}
-		return nil
+		return true, nil
 	})
 }
 
-func (s *intakeStage) add(row, in []record.Value, own bool) error {
-	for _, key := range s.doubtful {
-		if err := fold.CheckKey(key.Name, row[key.Slot]); err != nil {
-			s.adder.Release()
-			node := s.step.Node
-			return s.w.FailEval(flow.Failure{Node: node, Row: in, Layout: &s.in.Layout, Stage: node.Stage("transform"), Category: flow.AggregateType}, err)
-		}
-	}
+func (s *intakeStage) add(row []record.Value, own bool) {
 	isNull := func(slot int) bool { return row[slot].IsNull() }
 	a, arrival := s.adder, s.arrivals.Next(s.w)
 	belongs := own == (s.other == nil) && !(len(s.drop) > 0 && slices.ContainsFunc(s.drop, isNull))
 	if belongs {
 		a.Key = sortkey.AppendUint64(s.order.Append(append(rows.AppendGroup(a.Key, row, s.keys), member), row), arrival)
-		if s.appendArguments(row); !s.lookup {
-			a.Payload = rowcodec.AppendRow(a.Payload, row, s.carried)
-		}
+		s.appendArguments(row)
 		a.Add()
 	}
 	if own && (s.lookup || !belongs) {
@@ -119,14 +135,12 @@ func (s *intakeStage) add(row, in []record.Value, own bool) error {
 			a.Key = rows.AppendGroup(a.Key, row, s.probes)
 		}
 		a.Key = sortkey.AppendUint64(append(a.Key, visitor), arrival)
-		a.Payload = rowcodec.AppendRow(append(a.Payload, 0), row, s.carried)
 		a.Add()
 	}
-	return nil
 }
 
 func (s *intakeStage) appendArguments(row []record.Value) {
-	dst := append(s.adder.Payload, 0)
+	dst := s.adder.Payload
 	s.frame.Row = row
 	for _, c := range s.calls {
 		switch {
@@ -142,17 +156,7 @@ func (s *intakeStage) appendArguments(row []record.Value) {
 			dst = rowcodec.AppendValue(dst, c.wrap(c.checked(c.Arg.EvalOn(s.frame, row)), &s.arena))
 		}
 	}
-	if n := len(dst) - 1; n < 0x80 {
-		dst[0] = byte(n)
-	} else {
-		dst = slices.Replace(dst, 0, 1, binary.AppendUvarint(nil, uint64(n))...)
-	}
-	if s.adder.Payload = dst; len(dst) > 1 {
+	if s.adder.Payload = dst; len(dst) > 0 {
 		s.arena.Reset()
 	}
-}
-
-func splitPayload(payload []byte) (arguments, row []byte) {
-	n, size := binary.Uvarint(payload)
-	return payload[size : size+int(n)], payload[size+int(n):]
 }

@@ -29,9 +29,8 @@ func (m *memo) digestOf(g *rows.Group) (d digest) {
 		h.SetSeed(seed)
 		for c := g.Cursor(); c.Next(); {
 			// Both parts say where they end. Arrival numbers change from pass to pass, but their order is that of the records.
-			_, row := splitPayload(c.Payload)
 			_, _ = h.Write(c.Key[:len(c.Key)-8])
-			_, _ = h.Write(c.Payload[:len(c.Payload)-len(row)])
+			_, _ = h.Write(c.Payload)
 		}
 		d[i] = h.Sum64()
 	}
@@ -70,10 +69,10 @@ func (p *partition) recall(g *rows.Group) error {
 	if replaying {
 		counters.PartitionsRecomputed.Add(1)
 	}
-	p.results = append(p.results[:0], 0)
+	p.remembered = append(p.remembered[:0], 0)
 	err := p.process(g)
 	if err == nil && p.remembers {
-		m.keep(d, p.shelf, p.results)
+		m.keep(d, p.shelf, p.remembered)
 	}
 	return err
 }
@@ -92,10 +91,7 @@ func (p *partition) repeat(g *rows.Group, block int64) error {
 		}
 		var own []byte
 		own, results = spill.CutRecord(results)
-		_, row := splitPayload(c.Payload)
-		p.adder.Key, p.adder.Payload = append(p.adder.Key, c.Key[len(c.Key)-8:]...), append(append(p.adder.Payload, row...), own...)
-		p.adder.Add()
-		err = p.tick(len(c.Payload))
+		err = p.put(c.Key, own)
 	}
 	return err
 }

@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"cmp"
 	"encoding/binary"
-	"slices"
 
 	"github.com/clinker-go/clinker/core/internal/flow"
 	"github.com/clinker-go/clinker/core/internal/rowcodec"
@@ -14,6 +13,9 @@ import (
 
 func (s *windowing) Drain() (flow.Head, error) {
 	s.shelf.passes++
+	if err := s.openResults(); err != nil {
+		return nil, err
+	}
 	head, err := s.byPartition.Groups(s.step, func(w *flow.Worker, _ []flow.Stage) (rows.GroupFunc, func(error) error) {
 		p := s.newPartition(w)
 		process := p.process
@@ -32,11 +34,7 @@ func (s *windowing) Drain() (flow.Head, error) {
 		return nil, err
 	}
 	s.byPartition.Close()
-	slots := slices.Clone(s.carried)
-	for _, c := range s.calls {
-		slots = append(slots, c.slot)
-	}
-	return s.byArrival.Head(rows.Shape{Width: s.step.Outputs[0].Width, Slots: slots}, nil)
+	return s.rejoin()
 }
 
 // partition works out the calls for one partition after another, on one worker.
@@ -47,13 +45,16 @@ type partition struct {
 	states []state
 	// surveys says that some call needs a pass over the whole partition before the first row can leave.
 	surveys bool
+	// ranks says that some call must know where rows tie.
+	ranks   bool
+	encoded []byte
 	args    []record.Value
 	arena   record.Arena
 	order   []byte // the sort key of the last member
 	ticks   int
-	// results are those of the partition's rows so far, each behind its length, if it remembers them.
-	results   []byte
-	remembers bool
+	// remembered are the results of the partition's rows so far, each behind its length, if it remembers them.
+	remembered []byte
+	remembers  bool
 }
 
 // state is one call's.
@@ -70,19 +71,19 @@ type state struct {
 }
 
 func (s *windowing) newPartition(w *flow.Worker) *partition {
-	p := &partition{windowing: s, w: w, adder: s.byArrival.Adder(w.ID), states: make([]state, len(s.calls))}
+	p := &partition{windowing: s, w: w, adder: s.results.sorter.Adder(w.ID), states: make([]state, len(s.calls))}
 	for i, c := range s.calls {
 		if p.states[i].call, p.states[i].arg = c, len(p.args); c.Arg != nil {
 			p.args = append(p.args, record.Value{})
 		}
+		p.ranks = p.ranks || c.Func == "rank" || c.Func == "dense_rank"
 		p.surveys = p.surveys || !c.Positional || c.way == revisited
 	}
 	return p
 }
 
 // decode reads a member's arguments, which are valid until the next call.
-func (p *partition) decode(payload []byte) {
-	arguments, _ := splitPayload(payload)
+func (p *partition) decode(arguments []byte) {
 	for i := range p.args {
 		p.args[i], arguments = rowcodec.DecodeValue(arguments, &p.arena)
 	}
@@ -120,11 +121,10 @@ func (p *partition) process(g *rows.Group) error {
 		if isMember && p.lookup {
 			continue
 		}
-		if order := key[:len(key)-8]; position == 0 || !bytes.Equal(order, p.order) {
+		if order := key[:len(key)-8]; p.ranks && (position == 0 || !bytes.Equal(order, p.order)) {
 			p.order, rank, denseRank = append(p.order[:0], order...), position+1, denseRank+1
 		}
-		_, row := splitPayload(c.Payload)
-		out := append(p.adder.Payload, row...)
+		out := p.encoded[:0]
 		for i := range p.states {
 			switch s := &p.states[i]; {
 			case s.way == revisited:
@@ -143,12 +143,10 @@ func (p *partition) process(g *rows.Group) error {
 				out = rowcodec.AppendValue(out, record.Int(denseRank))
 			}
 		}
-		if p.remembers {
-			p.results = append(binary.AppendUvarint(p.results, uint64(len(out)-len(row))), out[len(row):]...)
+		if p.encoded = out; p.remembers {
+			p.remembered = append(binary.AppendUvarint(p.remembered, uint64(len(out))), out...)
 		}
-		p.adder.Key, p.adder.Payload = append(p.adder.Key, key[len(key)-8:]...), out
-		p.adder.Add()
-		if err := p.tick(len(out)); err != nil {
+		if err := p.put(key, out); err != nil {
 			return err
 		}
 	}

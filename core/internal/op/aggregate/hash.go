@@ -2,18 +2,22 @@ package aggregate
 
 import (
 	"cmp"
+	"slices"
 
 	"github.com/clinker-go/clinker/core/internal/flow"
 	"github.com/clinker-go/clinker/core/internal/fold"
 	"github.com/clinker-go/clinker/core/internal/hashstore"
 	"github.com/clinker-go/clinker/core/internal/memory"
 	"github.com/clinker-go/clinker/core/internal/plan"
+	"github.com/clinker-go/clinker/core/internal/rowcodec"
+	"github.com/clinker-go/clinker/core/internal/sortkey"
 	"github.com/clinker-go/clinker/record"
 )
 
 // hashFold folds contributions that come in any order. Each worker folds into a small table of its own, and empties
 // that into a partitioned store whenever it is full. With few groups that never happens, and with very many the table
-// stays in cache. The partial groups are then merged one partition at a time.
+// stays in cache. While that folds next to nothing, contributions go to the store as they are. All is then merged one
+// partition at a time.
 type hashFold struct {
 	*shape
 	// lineage is the step that keeps the contributions, in a plan that retracts.
@@ -24,6 +28,13 @@ func (h *hashFold) Need(step *plan.Step) { step.Inputs[0].Port.Need(h.foldSlots(
 
 func (h *hashFold) Start(run *flow.Run, step *plan.Step) (flow.Instance, error) {
 	f := &hashing{shape: h.shape, run: run, step: step, tables: make([]*partial, run.Workers())}
+	f.arguments = []int{plan.OriginSlot, h.arrival}
+	for _, call := range h.calls {
+		f.arguments = append(f.arguments, call.Args...)
+		f.borrows = f.borrows || len(call.Args) > 0 && (call.Type == record.TypeAny || call.Type == record.TypeString)
+	}
+	slices.Sort(f.arguments)
+	f.arguments = slices.Compact(f.arguments)
 	f.holder, f.store = run.Memory.Register(h.node.Name, step.Priority, nil), f.newStore()
 	if step.Retains && run.Retraction != nil {
 		return &retracting{hashing: f, lineage: h.lineage}, nil
@@ -38,6 +49,9 @@ type hashing struct {
 	holder *memory.Holder
 	store  *hashstore.Store
 	tables []*partial
+	// arguments are the slots of a contribution that folding reads besides its key. borrows says that some may hold text.
+	arguments []int
+	borrows   bool
 }
 
 func (f *hashing) newStore() *hashstore.Store {
@@ -54,7 +68,16 @@ type partial struct {
 	charged int64 // the most that it has taken, which it keeps
 	groups  []uint32
 	bytes   []byte
+	// bypass counts the rows that are yet to go round the table. unfolded holds such rows when they are read back.
+	bypass   int
+	unfolded *record.Batch
 }
+
+// A record of the store starts with one of these.
+const (
+	foldedGroup byte = iota
+	unfoldedRow
+)
 
 // cachedGroups is about as many groups as a core's cache holds.
 const cachedGroups = 8 << 10
@@ -70,7 +93,25 @@ func (f *hashing) Open(w *flow.Worker, _ int, _ []flow.Stage) flow.Stage {
 	return flow.StageFunc(f.partial(w.ID).add)
 }
 
+// pass stores contributions without folding them.
+func (p *partial) pass(b *record.Batch) {
+	shard := p.store.Lock(p.worker)
+	defer shard.Unlock()
+	for i := range b.Len() {
+		row := b.Row(i)
+		p.bytes = rowcodec.AppendRow(append(p.bytes[:0], unfoldedRow), row, p.arguments)
+		keyAt := len(p.bytes)
+		p.bytes = p.appendKey(p.bytes, row)
+		shard.Add(sortkey.Hash(p.bytes[keyAt:]), p.bytes)
+	}
+	p.bypass -= b.Len()
+}
+
 func (p *partial) add(b *record.Batch) error {
+	if p.bypass > 0 {
+		p.pass(b)
+		return nil
+	}
 	p.groups = p.groups[:0]
 	for i := range b.Len() {
 		p.bytes = p.appendKey(p.bytes[:0], b.Row(i))
@@ -88,6 +129,7 @@ func (p *partial) add(b *record.Batch) error {
 		p.limit *= 2
 	default:
 		p.empty()
+		p.bypass = 32 * cachedGroups
 	}
 	return nil
 }
@@ -107,7 +149,7 @@ func (p *partial) empty() {
 	shard := p.store.Lock(p.worker)
 	defer shard.Unlock()
 	for g := range uint32(p.table.Len()) {
-		p.bytes = p.table.AppendGroup(p.bytes[:0], g)
+		p.bytes = p.table.AppendGroup(append(p.bytes[:0], foldedGroup), g)
 		shard.Add(p.table.Hash(g), p.bytes)
 	}
 	p.table.Reset()
@@ -140,11 +182,20 @@ func (p *partial) merge(w *flow.Worker, store *hashstore.Store, partition int, d
 	defer p.table.Reset()
 	parts := store.Read(partition)
 	defer parts.Close()
+	if p.groups = p.groups[:0]; p.unfolded == nil {
+		p.unfolded = record.NewBatch(slices.Max(p.arguments)+1, 64)
+	}
+	p.unfolded.Reset()
 	for n := 1; parts.Next(); n++ {
-		key, state := fold.Split(parts.Record())
-		p.table.Merge(p.table.Group(key), state)
+		rec := parts.Record()
+		if rec[0] == foldedGroup {
+			key, state := fold.Split(rec[1:])
+			p.table.Merge(p.table.GroupByHash(key, parts.Hash()), state)
+		} else {
+			p.gather(rec[1:], parts.Hash())
+		}
 		// However many parts one key has, they fold into one group, so only the number of keys can call for a split.
-		if (n%64 == 0 || len(state) > 1<<10) && p.full() && p.table.Len() > 1 && store.Level() < maxLevel {
+		if (n%64 == 0 || len(rec) > 1<<10) && p.full() && p.table.Len() > 1 && store.Level() < maxLevel {
 			parts.Close()
 			p.table.Reset()
 			return p.split(w, store, partition, done)
@@ -153,7 +204,25 @@ func (p *partial) merge(w *flow.Worker, store *hashstore.Store, partition int, d
 	if parts.Err() != nil {
 		return parts.Err()
 	}
+	p.foldGathered()
 	return cmp.Or(done(p.table), w.Checkpoint())
+}
+
+// gather puts a row from the store with those to be folded next.
+func (p *partial) gather(rec []byte, hash uint64) {
+	if p.borrows {
+		rec = append(p.unfolded.Arena.Bytes(len(rec))[:0], rec...)
+	}
+	key := rowcodec.DecodeRow(rec, p.unfolded.Add(), p.arguments, &p.unfolded.Arena)
+	if p.groups = append(p.groups, p.table.GroupByHash(key, hash)); p.unfolded.Full() {
+		p.foldGathered()
+	}
+}
+
+func (p *partial) foldGathered() {
+	p.table.Add(p.groups, p.unfolded, 0)
+	p.groups = p.groups[:0]
+	p.unfolded.Reset()
 }
 
 // maxLevel ends the splitting of keys whose hashes agree in every bit that has been tried.

@@ -190,7 +190,7 @@ func (r *retracting) correct(gone *fold.Table, touched, refold *keyset.Set) erro
 				if hit && !subtract(table, g) {
 					_, err = refold.Add(table.Key(g))
 				} else {
-					encoded = table.AppendGroup(encoded[:0], g)
+					encoded = table.AppendGroup(append(encoded[:0], foldedGroup), g)
 					r.store.Add(w.ID, table.Hash(g), encoded)
 				}
 				if err != nil {

@@ -34,6 +34,9 @@ type buildSide struct {
 
 	// Exactly one of these is set when it is complete. There is one table, or one for each of the store's partitions.
 	tables []*jointable.Table
+	region *jointable.Region
+	// cold says that the tables are too large to stay in cache.
+	cold   bool
 	sorted *sortedSide
 	disk   *diskLevel
 }
@@ -65,7 +68,7 @@ func (s *buildSide) close() {
 			t.Free()
 		}
 	}
-	if s.store != nil {
+	if s.region.Free(s.holder); s.store != nil {
 		s.store.Close()
 	}
 	if s.sorted != nil {
@@ -182,6 +185,7 @@ func (s *buildSide) finish() error {
 		}
 		s.store.Close()
 		s.holder.Pin(size)
+		s.cold = size > 256<<10
 		return nil
 	}
 	if s.strategy == plan.HashJoin {
@@ -213,11 +217,16 @@ func (s *buildSide) load(whole bool) error {
 		return nil
 	}
 	s.tables = make([]*jointable.Table, s.store.Partitions())
+	var size int64
+	for p := range s.tables {
+		size += jointable.RegionSize(s.store.Records(p), s.store.Bytes(p))
+	}
+	s.region = jointable.NewRegion(s.holder, size)
 	return s.j.run.Parallel(len(s.tables), func(_ *flow.Worker, p int) error {
 		if s.store.Bytes(p) > jointable.MaxBytes {
 			return s.j.run.Memory.TooLarge(s.j.node.Name, "the build rows of one key", s.store.Bytes(p))
 		}
-		s.tables[p] = jointable.New(s.holder, s.ranges, s.store.Records(p), s.store.Bytes(p))
+		s.tables[p] = jointable.NewIn(s.region, s.holder, s.ranges, s.store.Records(p), s.store.Bytes(p))
 		err := fill(s.tables[p], p)
 		s.tables[p].Seal(s.store.Records(p))
 		return err

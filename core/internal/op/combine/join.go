@@ -43,13 +43,21 @@ func (j *joining) Open(w *flow.Worker, input int, out []flow.Stage) flow.Stage {
 		return j.stores[input].open(w)
 	}
 	p := j.newProber(w, out[0], 0)
+	foresees := p.foresees()
 	return flow.StageFunc(func(b *record.Batch) (err error) {
 		j.drivers.Add(int64(b.Len()))
-		p.warm(b)
 		for i := 0; err == nil && i < b.Len(); i++ {
 			rows.Copy(p.row, b.Row(i), j.driver)
 			p.row[j.state], p.driverID = record.Value{}, p.arrivals.Next(w)
-			if _, err = p.join(0); err == nil {
+			if foresees {
+				if i%lookaheadRows == 0 {
+					p.foresee(b, i, min(i+lookaheadRows, b.Len()))
+				}
+				_, err = p.joinForeseen(&p.ahead.rows[i%lookaheadRows])
+			} else {
+				_, err = p.join(0)
+			}
+			if err == nil {
 				err = p.sink.end()
 			}
 		}

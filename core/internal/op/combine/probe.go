@@ -30,9 +30,8 @@ type prober struct {
 	// driverID numbers the driver row in hand.
 	driverID uint64
 	arrivals flow.Arrival
-	hashes   []uint64
+	ahead    lookahead
 	ticks    int
-	touched  byte
 }
 
 // probing is a prober's state at one level.
@@ -78,29 +77,6 @@ func (p *prober) stop(err error) error {
 	}
 	p.sink.mark = 0
 	return p.sink.out.Stop(err)
-}
-
-// warm brings what a batch will read of a large table into the cache.
-func (p *prober) warm(b *record.Batch) {
-	l := &p.at[0]
-	if len(l.tables) < 2 || !l.left.plain() {
-		return
-	}
-	p.hashes = p.hashes[:0]
-	for i := range b.Len() {
-		p.frame.Row = b.Row(i)
-		if usable, _ := l.left.make(p.frame, &l.keys); usable {
-			p.hashes = append(p.hashes, sortkey.Hash(l.keys.Equal))
-		}
-	}
-	p.frame.Row = p.row
-	for _, hash := range p.hashes {
-		p.touched += byte(l.tableFor(hash).Peek(hash))
-	}
-	for _, hash := range p.hashes {
-		table := l.tableFor(hash)
-		p.touched += table.Touch(table.Peek(hash))
-	}
 }
 
 // join takes the wide row on from a level. It reports true once nothing more can come of the driver row.
