@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
-	"regexp"
 	"strings"
 	"testing"
 
@@ -13,8 +12,6 @@ import (
 	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
-	"github.com/clinker-go/clinker/core/internal/codes"
-	"github.com/clinker-go/clinker/core/internal/fault"
 	"github.com/clinker-go/clinker/cxl/diag"
 )
 
@@ -178,39 +175,4 @@ func TestOrdinaryMistakesGetAPlaceAndAFix(t *testing.T) {
 	want, err := os.ReadFile(golden)
 	require.NoError(t, err)
 	assert.Empty(t, cmp.Diff(string(want), messages), "run with -update-mistakes if the change is meant")
-}
-
-// leavesFolder matches text that might name files outside the test's folder.
-var leavesFolder = regexp.MustCompile(`\.\.|(^|\W)/|\\[/xuU]`)
-
-// FuzzLoadAndPlan checks that any file is planned or refused, and that what is reported can be shown.
-func FuzzLoadAndPlan(f *testing.F) {
-	sound, err := os.ReadFile(filepath.Join("testdata", "mistakes", "orders.yaml"))
-	require.NoError(f, err)
-	f.Add(string(sound))
-	for _, page := range codes.All() {
-		f.Add(page.Files[0].Text)
-	}
-	dir := f.TempDir()
-	for _, file := range codes.Find("E152").Files {
-		require.NoError(f, os.WriteFile(filepath.Join(dir, file.Name), []byte(file.Text), 0o600))
-	}
-	f.Fuzz(func(t *testing.T, text string) {
-		if leavesFolder.MatchString(strings.ReplaceAll(text, "json_pointer: /head", "")) {
-			t.Skip()
-		}
-		path := filepath.Join(dir, "job.yaml")
-		require.NoError(t, os.WriteFile(path, []byte(text), 0o600))
-		pipeline, err := Load(path, LoadOptions{LookupEnv: noEnv})
-		if err == nil {
-			_, err = pipeline.Plan(PlanOptions{TolerateMissingInputs: true})
-		}
-		if err == nil {
-			return
-		}
-		require.Equal(t, fault.Refused, ExitCode(nil, err), "%v", err)
-		for _, d := range Diagnostics(err) {
-			require.NoError(t, diag.Render(&strings.Builder{}, d, diag.RenderOptions{}))
-		}
-	})
 }

@@ -56,7 +56,8 @@ func (c *compiler) bindNode(node *plan.Node) {
 	for i, ref := range node.Config.Refs {
 		node.Inputs = append(node.Inputs, portOf(b, c.feeds[node][i], ref))
 	}
-	if other := g.scope.Nodes[windowSource(node).String()]; other != nil && !b.Failed() && !node.Ancestors()[other] {
+	lookup := windowSource(node)
+	if other := g.scope.Nodes[lookup.String()]; lookup.Given() && other != nil && !b.Failed() && !node.Ancestors()[other] {
 		node.Inputs = append(node.Inputs, other.Outputs[0])
 	}
 	switch operator := operators[node.Config.Type]; {
