@@ -25,7 +25,7 @@ func TestEachRankingRuleChangesTheOrderOfWork(t *testing.T) {
 		{"a tie goes to the earlier", chain{small, false}, chain{medium, false}, 0, "a b"},
 		{"a chain that will free memory goes first", chain{medium, false}, chain{small, true}, 0, "b sum_b a"},
 		{"a chain that will free more goes first", chain{small, true}, chain{large, true}, 0, "b sum_b a sum_a"},
-		{"freeing now beats freeing more later, once a fit has decided", chain{small, true}, chain{large, true}, 2 << 20, "a sum_a b sum_b"},
+		{"what fits beats what would free more", chain{small, true}, chain{large, true}, 2 << 20, "a sum_a b sum_b"},
 		{"what fits goes first", chain{large, false}, chain{small, false}, 2 << 20, "b a"},
 		{"freeing now beats an earlier chain that frees as much later", chain{small, true}, chain{small, true}, 0, "a sum_a b sum_b"},
 	} {
