@@ -29,8 +29,8 @@ async function DuckDB(workload, output, limit) {
   const columns = (table) => `{${Object.entries(tables[table]).map(([name, type]) => `${name}: '${type}'`)}}`;
   const scan = (table) => `read_csv('${table}.csv', auto_detect = false, header = true, columns = ${columns(table)})`;
   const billing = (from) => `
-    SELECT id, account, upper(depot) AS depot, pieces * kg AS "load",
-      if(pieces * kg > 12000, 'freight', 'post') AS tariff, month(sent) AS "month", remark
+    SELECT id, account, upper(depot) AS depot, remark, pieces * kg AS "load",
+      if(pieces * kg > 12000, 'freight', 'post') AS tariff, month(sent) AS "month"
     FROM ${from} WHERE state <> 'void'`;
   const totals = (keys) => `
     SELECT ${keys}, count(*) AS parcels, sum(pieces) AS all_pieces, max(kg) AS heaviest
@@ -60,9 +60,9 @@ async function Polars(workload, output) {
   });
   const load = pl.col("pieces").mul(pl.col("kg"));
   const billing = (frame) => frame.filter(pl.col("state").neq(pl.lit("void"))).select(
-    "id", "account", pl.col("depot").str.toUpperCase(), load.alias("load"),
+    "id", "account", pl.col("depot").str.toUpperCase(), "remark", load.alias("load"),
     pl.when(load.gt(pl.lit(12000))).then(pl.lit("freight")).otherwise(pl.lit("post")).alias("tariff"),
-    pl.col("sent").cast(pl.Date).dt.month().alias("month"), "remark");
+    pl.col("sent").cast(pl.Date).dt.month().alias("month"));
   const totals = (keys) => scan("parcels").groupBy(keys).agg(
     pl.col("pieces").count().alias("parcels"), pl.col("pieces").sum().alias("all_pieces"),
     pl.col("kg").max().alias("heaviest"));

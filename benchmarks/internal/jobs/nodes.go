@@ -59,10 +59,10 @@ var billing = work(
 	`emit id = id`,
 	`emit account = account`,
 	`emit depot = depot.upper()`,
+	`emit remark = remark`,
 	`emit load = load`,
 	`emit tariff = if load > 12000.0 then "freight" else "post"`,
 	`emit month = sent.month()`,
-	`emit remark = remark`,
 )
 
 // billed is a job that takes a Source named "parcels" through the everyday Transform to a CSV file.
