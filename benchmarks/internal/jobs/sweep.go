@@ -2,7 +2,7 @@ package jobs
 
 import "fmt"
 
-// sweepRowBytes is about what a row of the sweep takes in a spill file.
+// sweepRowBytes is about the size of the values in a row of the sweep.
 const sweepRowBytes = 32
 
 // Sweep returns a sort for each batch size from 256 B to 64 KiB, under each mode of spill compression. Jobs come in

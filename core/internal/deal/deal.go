@@ -30,12 +30,27 @@ func Cut(p *plan.Plan) diag.List {
 			d.ofNode(node)
 		}
 	}
+	dealFiles(p)
+	return d.problems
+}
+
+func dealFiles(p *plan.Plan) {
+	shared, owned := map[*plan.Source]bool{}, map[*plan.Source]bool{}
 	for _, source := range p.Sources {
+		found := len(source.Files)
 		if source.Deal == plan.ByFile {
 			source.Files = slices.DeleteFunc(source.Files, func(f discover.File) bool { return !p.Partition.Owns(record.String(f.Relative)) })
 		}
+		shared[source], owned[source] = source.Deal == plan.ByRow || len(source.Files) < found, len(source.Files) > 0
 	}
-	return d.problems
+	// A part that has all of an Aggregate's files stands for the whole run, and so owes the global row of an empty input.
+	for _, node := range p.Nodes {
+		if node.Dealt {
+			sources := node.Inputs[0].Sources
+			node.Dealt = slices.ContainsFunc(sources, func(s *plan.Source) bool { return shared[s] }) ||
+				!slices.ContainsFunc(sources, func(s *plan.Source) bool { return owned[s] })
+		}
+	}
 }
 
 type dealer struct {

@@ -78,10 +78,10 @@ func (d *dealer) prove(node *plan.Node) spread {
 			d.refuse(node, "looks rows up in a source that is dealt among the parts", "read the lookup file through a source of its own, and leave that out of --partition-by")
 		}
 	}
-	if !in.split {
+	// Even where every part has all the rows, a counter has only that part's share of the other Sources.
+	if d.checkMentions(node, in); !in.split {
 		return in
 	}
-	d.checkMentions(node, in)
 	switch cfg := node.Config.Config.(type) {
 	case *config.Transform:
 		return d.transform(node, cfg, in)
@@ -229,10 +229,10 @@ func (d *dealer) combine(node *plan.Node) spread {
 		}
 		d.refuse(node, "would miss the matches in "+build.Qualifier+" that fall in other parts", help)
 	}
-	if !driver.split {
+	if d.checkMentions(node, driver); !driver.split {
 		return driver
 	}
-	if d.checkMentions(node, driver); node.Outputs[0].KeyIsBorrowed {
+	if node.Outputs[0].KeyIsBorrowed {
 		d.refuse(node, "gives its rows a correlation key that is not their own source's, so one group would span the parts", "use `propagate_ck: driver`")
 	}
 	return driver.emitting(node.Emits, node.Reach.Copies, join.Match == "collect")
