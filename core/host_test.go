@@ -5,6 +5,8 @@ import (
 	"context"
 	"io"
 	"log/slog"
+	"maps"
+	"slices"
 	"strings"
 	"sync"
 	"testing"
@@ -57,7 +59,7 @@ func TestAStoppedRunLeavesNothingInItsHost(t *testing.T) {
 				}
 				require.Equal(t, want, w.files("out"), err)
 				require.Empty(t, w.files("spill"), err)
-				require.Empty(t, w.files("staged"), err)
+				require.Empty(t, slices.Collect(maps.Keys(w.files("staged"))), err)
 				require.Zero(t, fsys.Held(), err)
 				requireNoGoroutines(t)
 			}

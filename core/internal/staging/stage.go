@@ -62,6 +62,9 @@ func (a *Area) Stage(ctx context.Context, files []discover.File) (*Copies, error
 		claim := claim{source: s, reader: r, room: a.diskCap() - c.copied}
 		lock, err := claim.acquire()
 		if err != nil {
+			if claim.copies > 0 && a.Cleanup == workspace.CleanupAlways {
+				s.discard() // made but never held, so Release does not know of it
+			}
 			return nil, s.explain(err)
 		}
 		c.held, c.copied = append(c.held, holding{s.entry, lock}), c.copied+claim.made.Size
