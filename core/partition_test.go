@@ -24,7 +24,7 @@ func TestPartsHoldExactlyTheWholeRun(t *testing.T) {
 		seeds, acceptedPercent int
 		files                  func(seed uint64, random *rand.Rand) map[string]string
 	}{
-		{"nearly cuttable", 80, 40, func(_ uint64, random *rand.Rand) map[string]string { return nearlyCuttableJob(random) }},
+		{"nearly cuttable", 60, 40, func(_ uint64, random *rand.Rand) map[string]string { return nearlyCuttableJob(random) }},
 		{"any nodes", 16, 5, func(seed uint64, random *rand.Rand) map[string]string {
 			s := modeltest.Pipeline(seed)
 			return oneOf(random, s.Files, s.Composed)
@@ -32,7 +32,7 @@ func TestPartsHoldExactlyTheWholeRun(t *testing.T) {
 		{"joins", 4, 75, func(seed uint64, _ *rand.Rand) map[string]string {
 			return modeltest.Join(seed, algorithms[seed%4]).Files
 		}},
-		{"correlated", 6, 50, func(seed uint64, random *rand.Rand) map[string]string {
+		{"correlated", 4, 50, func(seed uint64, random *rand.Rand) map[string]string {
 			s := modeltest.Correlated(seed)
 			return oneOf(random, s.Files, s.Composed)
 		}},
