@@ -112,7 +112,7 @@ func TestAWriteThatWasGivenUpOnKeepsItsBytes(t *testing.T) {
 		}
 		return len(p), nil
 	})})
-	w.requireFailure(err, fault.Interrupted, "")
+	require.ErrorIs(t, w.requireFailure(err, fault.Interrupted, ""), context.Canceled)
 	close(over)
 	require.True(t, <-same)
 	requireNoGoroutines(t)

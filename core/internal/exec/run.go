@@ -86,7 +86,7 @@ func Run(ctx context.Context, p *plan.Plan, opts Options) (*Result, error) {
 	e := &execution{Options: opts, plan: p, crash: crash}
 	result := &Result{}
 	err := flow.Guard(func() error { return e.execute(ctx, result) })
-	switch panicked, _ := context.Cause(ctx).(crashed); {
+	switch panicked, _ := errors.AsType[crashed](context.Cause(ctx)); {
 	case err == nil:
 		return result, nil
 	case panicked.error != nil && !result.Committing:
