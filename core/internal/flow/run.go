@@ -146,7 +146,7 @@ func (r *Run) Workers() int { return len(r.workers) }
 func (r *Run) Spill(columns int) spill.Context {
 	return spill.Context{
 		Ctx: r.Context, Arbiter: r.Memory, Dir: r.SpillDir, Workers: r.Plan.Workers,
-		Compress: r.Compression.Applies(columns, r.Plan.BatchSize),
+		Compress: r.Compression.Applies(columns, r.Plan.BatchSize), Thrifty: r.Compression == spill.Auto,
 	}
 }
 

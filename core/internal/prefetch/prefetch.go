@@ -2,6 +2,8 @@
 // another and with other work.
 package prefetch
 
+import "unsafe"
+
 // List gathers addresses, and fetches them a few at a time. The zero List is empty.
 type List struct {
 	n         int
@@ -15,6 +17,9 @@ func (l *List) Add(p *byte) {
 		l.Flush()
 	}
 }
+
+// AddWord is Add for a word.
+func (l *List) AddWord(p *uint64) { l.Add((*byte)(unsafe.Pointer(p))) }
 
 // Flush asks for the lines that are waiting.
 func (l *List) Flush() {

@@ -139,10 +139,11 @@ func (h *groupHead) NewReader() flow.Reader {
 }
 
 type groupReader struct {
-	head  *groupHead
-	block extsort.Block
-	group Group
-	spool *spool.Spool
+	head   *groupHead
+	block  extsort.Block
+	group  Group
+	spool  *spool.Spool
+	writer *spool.Writer
 }
 
 func (r *groupReader) Next() (int, error) {
@@ -164,10 +165,11 @@ func (r *groupReader) spoolGroup() error {
 	h, run := r.head, r.head.sorter.run
 	if r.spool == nil {
 		r.spool = spool.New(run.SpillFor(h.step), h.step.Node.Name, memory.Window)
+		r.writer = r.spool.NewWriter()
 	}
 	first, _ := r.block.At(0)
 	r.group = Group{Key: slices.Clone(first[:GroupLen(first)]), large: r.spool}
-	out := r.spool.NewWriter()
+	out := r.writer
 	defer out.Flush()
 	var rec []byte
 	for {

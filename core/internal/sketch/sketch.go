@@ -7,6 +7,8 @@ import (
 	"math/bits"
 	"slices"
 	"sync/atomic"
+
+	"github.com/clinker-go/clinker/core/internal/prefetch"
 )
 
 // remix makes a hash independent of the bits that chose its partition or its place in a table.
@@ -95,6 +97,12 @@ func (f Filter) place(hash uint64) (word *uint64, mask uint64) {
 
 // Add notes a hash.
 func (f Filter) Add(hash uint64) { atomic.OrUint64(f.place(hash)) }
+
+// Fetch asks for the memory that Add or MayHave will soon need for a hash.
+func (f Filter) Fetch(lines *prefetch.List, hash uint64) {
+	word, _ := f.place(hash)
+	lines.AddWord(word)
+}
 
 // MayHave is false only for a hash that was never added.
 func (f Filter) MayHave(hash uint64) bool {

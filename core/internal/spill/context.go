@@ -26,6 +26,8 @@ type Context struct {
 	Workers int
 	// Compress turns LZ4 on. See [Compression.Applies].
 	Compress bool
+	// Thrifty leaves data uncompressed for as long as it shrinks only a little.
+	Thrifty bool
 }
 
 // Err returns a fault if the run has been stopped.

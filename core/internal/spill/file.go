@@ -19,6 +19,7 @@ type File struct {
 	path    string // set once, under the lock of the handles
 	size    int64
 	err     error        // the failure that left the file's end unknown
+	resting int          // the bytes to write before compressing again
 	largest atomic.Int64 // no block is longer, so a damaged header cannot ask for more memory than this
 }
 
@@ -153,8 +154,20 @@ func (w *Writer) frame(raw []byte, rest int) {
 		w.flush()
 	}
 	w.out.Reserve(max(w.flushAt-len(w.out.Bytes()), BlockOverhead+len(raw)))
-	w.out.data = appendFrame(w.out.data, raw, rest, w.Offset(), w.file.ctx.Compress)
+	f, before := w.file, len(w.out.data)
+	compress := f.ctx.Compress && f.resting <= 0
+	w.out.data = appendFrame(w.out.data, raw, rest, w.Offset(), compress)
+	if f.resting -= len(raw); compress && f.ctx.Thrifty && len(w.out.data)-before > len(raw)/worthwhileRatio {
+		f.resting = restFactor * len(raw)
+	}
 }
+
+// Compressing takes several times as long as writing. So a thrifty file that meets a frame which does not shrink to a
+// third writes a good many more as they are before it tries again.
+const (
+	worthwhileRatio = 3
+	restFactor      = 48
+)
 
 func (w *Writer) flush() {
 	if f := w.file; f.err == nil && len(w.out.Bytes()) > 0 {

@@ -11,6 +11,7 @@ import (
 	"github.com/clinker-go/clinker/core/internal/hashstore"
 	"github.com/clinker-go/clinker/core/internal/jointable"
 	"github.com/clinker-go/clinker/core/internal/memory"
+	"github.com/clinker-go/clinker/core/internal/prefetch"
 	"github.com/clinker-go/clinker/core/internal/sketch"
 	"github.com/clinker-go/clinker/core/internal/sortkey"
 )
@@ -20,16 +21,19 @@ import (
 // heavy for any partition is taken out, and joined in blocks.
 type grace struct {
 	*diskLevel
-	slab     []byte
-	filter   sketch.Filter
-	distinct []int64
-	heavy    [][]sketch.Count
-	stats    flow.JoinStatistics
-	rejected atomic.Int64
+	slab                          []byte
+	filter                        sketch.Filter
+	distinct                      []int64
+	heavy                         [][]sketch.Count
+	stats                         flow.JoinStatistics
+	idle                          atomic.Bool
+	_                             [64]byte // keeps what is written for every row apart from what is read
+	rejected, sampled, sampledOut atomic.Int64
 }
 
 const (
 	filterBitsPerRow = 12
+	sampleOneIn      = 256
 	shownHeavyKeys   = 5
 	// deepestSplit ends the splitting of hashes that agree in every bit that has been tried.
 	deepestSplit = 24
@@ -65,10 +69,21 @@ func (g *grace) survey(_ *flow.Worker, partition int) error {
 	var distinct sketch.Distinct
 	var frequent sketch.Frequent
 	entries := g.store.Read(partition)
-	for entries.Next() {
-		g.filter.Add(entries.Hash())
-		distinct.Add(entries.Hash())
-		frequent.Add(entries.Hash())
+	var lines prefetch.List
+	hashes := make([]uint64, 0, 64)
+	for more := true; more; hashes = hashes[:0] {
+		for more = entries.Next(); more; more = entries.Next() {
+			hash := entries.Hash()
+			g.filter.Fetch(&lines, hash)
+			distinct.Add(hash)
+			frequent.Add(hash)
+			if hashes = append(hashes, hash); len(hashes) == cap(hashes) {
+				break
+			}
+		}
+		for _, hash := range hashes {
+			g.filter.Add(hash)
+		}
 	}
 	g.distinct[partition], g.heavy[partition] = min(distinct.Estimate(), g.store.Records(partition)), frequent.Top()
 	return entries.Err()
@@ -100,10 +115,21 @@ func (g *grace) spell(w *flow.Worker, hash uint64) string {
 }
 
 func (g *grace) route(dst []uint64, keys *jointable.Keys) []uint64 {
-	if hash := sortkey.Hash(keys.Equal); g.filter.MayHave(hash) {
+	hash := sortkey.Hash(keys.Equal)
+	// A test costs a cache miss. Where a sample shows that nearly all rows pass, only the sample is tested.
+	sampled := hash%sampleOneIn == 0
+	if sampled {
+		tested := g.sampled.Add(1)
+		if idle := tested > 64 && g.sampledOut.Load() < tested/16; idle != g.idle.Load() {
+			g.idle.Store(idle)
+		}
+	}
+	if !sampled && g.idle.Load() || g.filter.MayHave(hash) {
 		return append(dst, hash)
 	}
-	g.rejected.Add(1)
+	if g.rejected.Add(1); sampled {
+		g.sampledOut.Add(1)
+	}
 	return dst
 }
 

@@ -21,10 +21,12 @@ type sink struct {
 	// stable says that the text in a wide row stays valid until the batch is sent.
 	stable bool
 	// mark is where the driver row's output starts in the batch. If it may yet fail, and does not fit, it waits in overflow.
-	mark     int
-	overflow *spool.Spool
-	waiting  *spool.Writer
-	outSlots []int
+	mark      int
+	overflow  *spool.Spool
+	waiting   *spool.Writer
+	overflows bool
+	outSlots  []int
+	encoded   []byte
 
 	// kept is a wide row for the end: under `first` the first with a miss, and under `collect` the first of all.
 	kept    []byte
@@ -116,7 +118,7 @@ func (s *sink) end() (err error) {
 		}
 		s.forget()
 	}
-	if s.waiting != nil && err == nil {
+	if s.overflows && err == nil {
 		err = s.release()
 	}
 	s.mark = s.out.Len()
@@ -174,11 +176,11 @@ func (s *sink) setAside() {
 	p := s.p
 	if s.overflow == nil {
 		s.overflow = p.newOverflow()
-	}
-	if s.waiting == nil {
 		s.waiting = s.overflow.NewWriter()
 	}
-	var encoded []byte
+	s.overflows = true
+	encoded := s.encoded
+	defer func() { s.encoded = encoded }()
 	for i := s.mark; i < s.out.Len(); i++ {
 		encoded = rowcodec.AppendRow(encoded[:0], s.out.Row(i), s.outSlots)
 		s.waiting.Add(encoded)
@@ -201,7 +203,7 @@ func (s *sink) release() (err error) {
 	defer s.overflow.Reset()
 	waited := s.overflow.NewCursor()
 	defer waited.Close()
-	for s.waiting = nil; err == nil && waited.Next(); {
+	for s.overflows = false; err == nil && waited.Next(); {
 		if err = s.out.Ready(); err == nil {
 			encoded := s.out.Arena.Bytes(len(waited.Record()))
 			copy(encoded, waited.Record())
@@ -217,10 +219,10 @@ func (s *sink) release() (err error) {
 // fail takes back the driver row's output, and makes dead letters of it and of the build rows beside it.
 func (s *sink) fail(f *flow.Failure) error {
 	p := s.p
-	if s.out.Truncate(s.mark); s.waiting != nil {
+	if s.out.Truncate(s.mark); s.overflows {
 		s.waiting.Flush()
 		s.overflow.Reset()
-		s.waiting = nil
+		s.overflows = false
 	}
 	err := p.w.Fail(f)
 	for _, build := range p.sides[1:] {
