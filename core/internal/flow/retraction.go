@@ -30,9 +30,9 @@ type Retraction struct {
 	Counters RetractionCounters
 
 	all, last, next *keyset.Set
-	groups          *keyset.Set
+	// groups names the aggregate rows that have failed, and failing those that did so in the pass in hand.
+	groups, failing *keyset.Set
 	rejected        rejections
-	expanded        int64 // how many groups had failed at the last Advance
 }
 
 // RetractionCounters count the work of retraction.
@@ -57,7 +57,7 @@ const retractionAccount = "retraction"
 
 func newRetraction(run *Run) *Retraction {
 	r := &Retraction{run: run}
-	r.all, r.last, r.next, r.groups = r.newSet(), r.newSet(), r.newSet(), r.newSet()
+	r.all, r.last, r.next, r.groups, r.failing = r.newSet(), r.newSet(), r.newSet(), r.newSet(), r.newSet()
 	r.rejected.files = make([][]Rejection, len(run.Sources))
 	for i, source := range run.Sources {
 		if source.ByDocument() {
@@ -73,7 +73,7 @@ func (r *Retraction) newSet() *keyset.Set {
 
 func (r *Retraction) close() {
 	if r != nil {
-		for _, set := range []*keyset.Set{r.all, r.last, r.next, r.groups} {
+		for _, set := range []*keyset.Set{r.all, r.last, r.next, r.groups, r.failing} {
 			set.Close()
 		}
 	}
@@ -94,9 +94,10 @@ func (r *Retraction) note(f *Failure) error {
 // Withdraw notes a row's record for the next pass or, if the row has a [plan.Group], all the records behind it.
 func (r *Retraction) Withdraw(origin plan.Origin, group string) error {
 	if group != "" {
-		added, err := r.groups.Add([]byte(group))
+		added, err := r.failing.Add([]byte(group))
 		if added {
 			r.Counters.Lookups.Add(1)
+			_, err = r.groups.Add([]byte(group))
 		}
 		return err
 	}
@@ -107,14 +108,15 @@ func (r *Retraction) Withdraw(origin plan.Origin, group string) error {
 // Advance withdraws what has failed since the last call, and reports whether that is any record.
 func (r *Retraction) Advance() (bool, error) {
 	steps := r.run.Plan.Steps
-	for i := len(steps) - 1; i >= 0 && r.groups.Len() > r.expanded; i-- {
+	for i := len(steps) - 1; i >= 0 && r.failing.Len() > 0; i-- {
 		if expander, ok := r.run.Kept(steps[i]).(Expander); ok {
 			if err := expander.Expand(); err != nil {
 				return false, err
 			}
 		}
 	}
-	r.expanded = r.groups.Len()
+	r.failing.Close()
+	r.failing = r.newSet()
 	r.last.Close()
 	r.last = r.newSet()
 	err := r.next.Each(func(key []byte) error {
@@ -169,6 +171,10 @@ func (m *Members) Has(origin plan.Origin) (bool, error) {
 	m.key = sortkey.AppendUint64(m.key[:0], uint64(origin.Record()))
 	return m.finder.Contains(m.key)
 }
+
+// FailingGroups is FailedGroups for the pass in hand alone. Behind a window or a `distinct`, a group that has failed can
+// come back made of other records, and is then judged afresh.
+func (r *Retraction) FailingGroups() *keyset.Finder { return r.failing.NewFinder() }
 
 // FailedGroups returns a test for the [plan.Group] values of the aggregate rows that have failed.
 func (r *Retraction) FailedGroups() *keyset.Finder { return r.groups.NewFinder() }

@@ -129,14 +129,19 @@ func (o *ordering) deal(keys *rows.Sorter) error {
 func (o *ordering) addGiven(byName *rows.Sorter, given *positions) error {
 	blocks, buffer, adder := given.NewReader(), given.NewBuffer(), byName.Adder(0)
 	defer buffer.Release()
+	failed := o.run.Retraction.FailedGroups()
 	for range given.Len() {
 		pairs, err := blocks.Next(buffer)
 		for err == nil && len(pairs) > 0 {
 			var name, position record.Value
 			name, pairs = rowcodec.DecodeValue(pairs, nil)
 			position, pairs = rowcodec.DecodeValue(pairs, nil)
-			adder.Key = sortkey.AppendUint64(rowcodec.AppendValue(adder.Key, name), uint64(position.Int()))
-			err = adder.AddAlone()
+			// A failed key holds back any row that has it, and its group can come back, made of other records.
+			var spent bool
+			if spent, err = failed.Contains([]byte(name.Str())); !spent && err == nil {
+				adder.Key = sortkey.AppendUint64(rowcodec.AppendValue(adder.Key, name), uint64(position.Int()))
+				err = adder.AddAlone()
+			}
 		}
 		if err != nil {
 			return err

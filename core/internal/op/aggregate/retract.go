@@ -57,7 +57,7 @@ func (c *contributions) Expand() error {
 	retraction := c.run.Retraction
 	upstream, nested := c.in.Find(plan.Lineage, plan.Group)
 	return c.Scan(func(*flow.Worker) flow.Stage {
-		failed, withdrawn := retraction.FailedGroups(), retraction.Withdrawn()
+		failed, withdrawn := retraction.FailingGroups(), retraction.Withdrawn()
 		var key, name []byte
 		return keepRows(nil, func(row []record.Value) (bool, error) {
 			key = c.appendKey(key[:0], row)
