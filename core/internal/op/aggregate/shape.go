@@ -19,6 +19,7 @@ type shape struct {
 	arrival int // the contribution's slot for its arrival number
 	// parts make up a group's key. A part whose value cannot be told from its key bytes has a call of fold.First.
 	parts []keyPart
+	plain []int // the slots of the plain parts
 	calls []fold.Call
 	// results has, for each call, its slot in a group row.
 	results []int
@@ -53,7 +54,7 @@ func (s *shape) addPart(c plan.Column, to int) {
 	part := keyPart{from: c.Slot, to: to, plain: plain}
 	if plain {
 		// Plain parts go first, where they can be decoded without knowing how long the others are.
-		s.parts = append([]keyPart{part}, s.parts...)
+		s.parts, s.plain = append([]keyPart{part}, s.parts...), append([]int{c.Slot}, s.plain...)
 		return
 	}
 	s.parts = append(s.parts, part)
@@ -99,12 +100,9 @@ func (s *shape) foldSlots() []int {
 }
 
 func (s *shape) appendKey(dst []byte, contribution []record.Value) []byte {
-	for _, part := range s.parts {
-		if part.plain {
-			dst = rowcodec.AppendValue(dst, contribution[part.from])
-		} else {
-			dst = sortkey.AppendGroup(dst, contribution[part.from])
-		}
+	dst = rowcodec.AppendRow(dst, contribution, s.plain)
+	for _, part := range s.parts[len(s.plain):] {
+		dst = sortkey.AppendGroup(dst, contribution[part.from])
 	}
 	return dst
 }
@@ -128,7 +126,7 @@ func (s *shape) newBuilder() *builder {
 // build fills in a group row, which borrows from the table and from arena.
 func (b *builder) build(row []record.Value, table *fold.Table, g uint32, arena *record.Arena) {
 	lineage, key := table.Lineage(g), table.Key(g)
-	row[plan.OriginSlot] = (lineage.Lowest | plan.Merged | plan.Aggregated).Value()
+	row[plan.OriginSlot] = (lineage.Lowest.Record() | plan.Merged | plan.Aggregated).Value()
 	row[firstSlot], row[arrivalSlot] = lineage.First.Value(), record.Int(int64(lineage.Arrival))
 	row[problemSlot], row[groupSlot] = record.Value{}, record.Value{}
 	if b.traced {
