@@ -52,7 +52,7 @@ func TestFailedGroupsLeaveNoTraceInOutputs(t *testing.T) {
 			covered.note(run)
 		}
 	}) {
-		covered.require(t, "source/ spilled", "output/ spilled", "aggregate/streaming", "merge/", "route/")
+		covered.require(t, "source/ spilled", "output/ spilled", "aggregate/hash spilled", "merge/", "route/")
 	}
 }
 

@@ -186,7 +186,8 @@ type coverage map[string]int
 
 func (c coverage) note(r pressedRun) {
 	for _, stage := range r.Stages {
-		what := strings.TrimRight(stage.Name, "0123456789") + "/" + stage.Strategy
+		name := stage.Name[strings.LastIndex(stage.Name, ".")+1:]
+		what := strings.TrimRight(name, "0123456789") + "/" + stage.Strategy
 		if c[what]++; stage.SpilledBytes > 0 {
 			c[what+" spilled"]++
 		}

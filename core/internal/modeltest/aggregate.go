@@ -261,6 +261,9 @@ func (a *aggregation) results(e *evaluation, groups [][]row) [][]row {
 		for _, r := range group {
 			out.folded, out.global = append(out.folded, r.records()...), out.global || r.global
 		}
+		if first.aggregated {
+			first.group = out.group
+		}
 		sound := true
 		for _, c := range a.calls {
 			v, ok := c.over(group)

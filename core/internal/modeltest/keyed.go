@@ -100,7 +100,7 @@ func (g *generator) entries(e *evaluation, source int, outputs []*output, remove
 		add(l.row, l.stage, true)
 	}
 	for _, o := range outputs {
-		for _, r := range e.rows(o.inputs[0]) {
+		for _, r := range o.rows(e) {
 			add(r, "correlation_commit", false)
 		}
 	}

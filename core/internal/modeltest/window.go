@@ -62,8 +62,13 @@ func quantifier(sought, found bool) func([]value) value {
 	}
 }
 
+// anyColumn picks any but the array of a collecting Combine, which a window refuses.
+func (g *generator) anyColumn(s scope) expr {
+	return pick(g, where(s, func(e expr) bool { return e.kind != mapKind })...)
+}
+
 func (g *generator) analytic(s scope, order []sortField, lookup bool) analytic {
-	x, p, col := g.risky(s, g.anyKind(s)), g.safe(s, boolKind), pick(g, s...)
+	x, p, col := g.risky(s, g.anyKind(s)), g.safe(s, boolKind), g.anyColumn(s)
 	listed := g.risky(s, pick(g, intKind, textKind))
 	first, last := func(int, int) int { return 0 }, func(_, n int) int { return n - 1 }
 	count := overAll("", literal(integer(1)), intKind, countValues)
@@ -95,7 +100,7 @@ func (g *generator) analytic(s scope, order []sortField, lookup bool) analytic {
 }
 
 func (g *generator) positional(s scope, order []sortField) analytic {
-	col, distance, x := pick(g, s...), pick(g, 0, 1, 1, 2, 40), g.number(s)
+	col, distance, x := g.anyColumn(s), pick(g, 0, 1, 1, 2, 40), g.number(s)
 	shifted := func(by int) func(int, int) int {
 		return func(place, _ int) int {
 			if place < 0 {
