@@ -15,7 +15,9 @@ var nullSpellings = []string{"n/a", "na", "n.a.", "#n/a", "null", "nil", "none",
 var (
 	spreadsheetError = regexp.MustCompile(`^#(DIV/0!|VALUE!|REF!|NAME\?|NUM!|NULL!)$`)
 	serialDate       = regexp.MustCompile(`^[2-7]\d{4}([.,]\d+)?$`)
-	decoratedNumber  = regexp.MustCompile(`^([\p{Sc}(]|\pL+ )[-\d., ]+\)?$|^[-\d., ]+([\p{Sc}%]| \pL+)$`)
+	decoratedNumber  = sync.OnceValue(func() *regexp.Regexp {
+		return regexp.MustCompile(`^([\p{Sc}(]|\pL+ )[-\d., ]+\)?$|^[-\d., ]+([\p{Sc}%]| \pL+)$`)
+	})
 )
 
 // otherDates are common spellings that need a format.
@@ -85,7 +87,7 @@ func (c *Coercer) numberHint(text string) string {
 			return `declare the column as float, with the CSV option decimal_separator: ","`
 		}
 	}
-	if decoratedNumber.MatchString(text) {
+	if decoratedNumber().MatchString(text) {
 		return "to read a number with a sign, unit or word beside it, declare the column as string, and strip and convert it in CXL"
 	}
 	return ""

@@ -4,6 +4,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/clinker-go/clinker/cxl/diag"
 	"github.com/clinker-go/clinker/record"
@@ -98,7 +99,7 @@ func (l *loader) variables(scope string, source strictyaml.Text, written variabl
 	return list
 }
 
-var settingKey = regexp.MustCompile(`^(?:([\pL\pN_]+)\.)?([\pL\pN_]+)$`)
+var settingKey = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`^(?:([\pL\pN_]+)\.)?([\pL\pN_]+)$`) })
 
 func (l *loader) settings(written layers) []Setting {
 	return slices.Concat(l.layer(ChannelDefault, written.Default), l.layer(ChannelFixed, written.Fixed))
@@ -107,7 +108,7 @@ func (l *loader) settings(written layers) []Setting {
 func (l *loader) layer(layer Layer, entries strictyaml.Map[*strictyaml.Node]) []Setting {
 	var list []Setting
 	for _, entry := range entries {
-		parts := settingKey.FindStringSubmatch(entry.Key.String())
+		parts := settingKey().FindStringSubmatch(entry.Key.String())
 		if parts == nil {
 			l.errorf("E000", entry.Key.Span(), "%q cannot be a key of a channel", entry.Key).
 				Helpf("write CALL.name or a bare name, each part of letters, digits and _")

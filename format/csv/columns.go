@@ -1,7 +1,7 @@
 package csv
 
 import (
-	"encoding/binary"
+	"math/bits"
 
 	"github.com/clinker-go/clinker/record"
 )
@@ -16,13 +16,13 @@ const (
 	shortestRun = 8
 )
 
-// run is the cells of some records. Cell i ends at ends[i+1], and starts behind ends[i] or, if it is a record's first, at
-// its place in starts.
+// run is the cells of some records. Cell i ends at ends[i], and starts behind ends[i-1] or, if it is a record's first, behind
+// that record's place in befores.
 type run struct {
-	data   []byte
-	ends   []uint32
-	starts []uint32
-	values []record.Value
+	data    []byte
+	ends    []uint32
+	befores []uint32
+	values  []record.Value
 	// width is the number of cells in a record, and stride that of slots in a row.
 	width, stride int
 	quote         byte
@@ -44,24 +44,24 @@ func (d *decoder) decodeRun(b *record.Batch) int {
 		if data[start] == '\n' {
 			start++
 		}
-		// A word is loaded from the eight bytes that end a number, so those must lie in the chunk.
-		if c := data[start]; c <= ' ' || c == f.delimiter || cells[last] != recordEnds[n] || start < 8 {
+		// A word is loaded from the eight bytes that end a number, so those must lie in the chunk, as must its end.
+		if c := data[start]; c <= ' ' || c == f.delimiter || cells[last] != recordEnds[n] || start < 8 || int(recordEnds[n]) >= len(data) {
 			break
 		}
-		d.starts[n], start = start, recordEnds[n]+1
+		d.befores[n], start = start-1, recordEnds[n]+1
 	}
 	if n == 0 {
 		return 0
 	}
 	first := b.Len()
-	r := run{data: data, ends: cells, starts: d.starts[:n], values: b.AddRows(n), width: f.width, stride: b.Width(), quote: f.quote}
+	r := run{data: data, ends: cells, befores: d.befores[:n], values: b.AddRows(n), width: f.width, stride: b.Width(), quote: f.quote}
 	for i := range f.columns {
-		if col := &f.columns[i]; col.action != ignoreCell && col.declared >= 0 {
-			r.starts = r.starts[:d.decodeColumn(&r, i, col, &b.Arena)]
+		if col := &f.columns[i]; col.action != ignoreCell && col.declared >= 0 && len(r.befores) > 0 {
+			r.befores = r.befores[:d.decodeColumn(&r, i, col, &b.Arena)]
 		}
 	}
-	if d.runLength = min(2*d.runLength, longestRun); len(r.starts) < n {
-		n, d.runLength, d.troubled = len(r.starts), shortestRun, true
+	if d.runLength = min(2*d.runLength, longestRun); len(r.befores) < n {
+		n, d.runLength, d.troubled = len(r.befores), shortestRun, true
 		b.Truncate(first + n)
 	}
 	d.fillRest(&r, &b.Arena)
@@ -86,9 +86,9 @@ func (d *decoder) decodeColumn(r *run, column int, col *column, arena *record.Ar
 		case parseFloat:
 			row = r.floats(row, column, slot, d.input.point)
 		case parseDate:
-			row = r.dates(row, column, slot)
+			row = r.dates(row, column, slot, &d.months)
 		}
-		if row == len(r.starts) {
+		if row == len(r.befores) {
 			return row
 		}
 		v, err := d.valueOf(col, r.cell(row, column), arena)
@@ -105,21 +105,21 @@ func (d *decoder) decodeColumn(r *run, column int, col *column, arena *record.Ar
 func (d *decoder) fillRest(r *run, arena *record.Arena) {
 	f := d.file
 	for _, slot := range f.absent {
-		for row := range r.starts {
+		for row := range r.befores {
 			r.values[row*r.stride+slot] = record.Value{}
 		}
 	}
 	if len(f.keys) == 0 {
 		return
 	}
-	all := arena.Entries(len(r.starts) * len(f.keys))
-	for row := range r.starts {
+	all := arena.Entries(len(r.befores) * len(f.keys))
+	for row := range r.befores {
 		entries := all[row*len(f.keys):][:len(f.keys):len(f.keys)]
 		r.values[row*r.stride+d.input.shape.WidenedSlot] = record.Map(entries)
 	}
 	for i := range f.columns {
 		if col := &f.columns[i]; col.action != ignoreCell && col.declared < 0 {
-			for row := range r.starts {
+			for row := range r.befores {
 				// An undeclared cell is text or null, and so never bad.
 				v, _ := d.valueOf(col, r.cell(row, i), arena)
 				all[row*len(f.keys)+col.slot] = record.Entry{Key: f.keys[col.slot], Value: v}
@@ -128,16 +128,11 @@ func (d *decoder) fillRest(r *run, arena *record.Arena) {
 	}
 }
 
-// bounds returns where the cell with an index starts and ends, quotes included.
-func (r *run) bounds(row, column, at int) (from, to uint32) {
-	if column == 0 {
-		return r.starts[row], r.ends[at]
-	}
-	return r.ends[at-1] + 1, r.ends[at]
-}
-
 func (r *run) cell(row, column int) []byte {
-	from, to := r.bounds(row, column, row*r.width+column)
+	from, to := r.befores[row]+1, r.ends[row*r.width+column]
+	if column > 0 {
+		from = r.ends[row*r.width+column-1] + 1
+	}
 	if from < to && r.data[from] == r.quote {
 		from, to = from+1, to-1
 	}
@@ -145,82 +140,120 @@ func (r *run) cell(row, column int) []byte {
 }
 
 func (r *run) strings(column, slot int) int {
-	data, values, quote := r.data, r.values, r.quote
-	for row, at := 0, column; row < len(r.starts); row, at, slot = row+1, at+r.width, slot+r.stride {
-		from, to := r.bounds(row, column, at)
-		cell := data[from:to]
-		if len(cell) > 1 && cell[0] == quote {
-			cell = cell[1 : len(cell)-1]
+	c, s := r.cursor(column, slot)
+	quote := r.quote
+	for row := range len(r.befores) {
+		end, n := c.cell(s, row)
+		// Behind an empty cell lies a delimiter or a line end, never a quote.
+		if c.byteAt(end-n) == quote {
+			end, n = end-1, n-2
 		}
-		values[slot] = record.View(cell)
+		c.set(s, row, record.String(c.text(end, n)))
 	}
-	return len(r.starts)
+	return len(r.befores)
 }
 
 // The loops below start at a row, and return the first whose cell they have no short cut for. A slot of -1 is not stored.
 
-// short returns a cell of one to eight bytes as [shortDigits] does, with its length, or 0 for a cell of another length.
-func (r *run) short(from, to uint32) (w uint64, n uint32) {
-	if r.data[to-1] == r.quote && to-from >= 2 && r.data[from] == r.quote {
-		from, to = from+1, to-1
+// digitMasks keeps the last n bytes of a word. For other lengths than 1 to 8 it is no use, and digitFlags then makes the
+// word fail the test for digits.
+var digitMasks, digitFlags = func() (masks, flags [16]uint64) {
+	for n := range masks {
+		if masks[n] = ^uint64(0) << (uint(64-8*n) % 64); n == 0 || n > 8 {
+			flags[n] = highBits
+		}
 	}
-	if n = to - from; n-1 >= 8 {
-		return 0, 0
-	}
-	return (binary.LittleEndian.Uint64(r.data[to-8:to]) ^ zeroDigits) & (^uint64(0) << ((64 - 8*n) % 64)), n
+	return masks, flags
+}()
+
+// digits returns a cell as [shortDigits] does, or something that is no number if it is empty or over eight bytes long.
+func (c cursor) digits(end, n int) uint64 {
+	n = min(n, 15) & 15
+	return (c.wordBefore(end)^zeroDigits)&digitMasks[n] | digitFlags[n]
 }
 
 func (r *run) ints(row, column, slot int) int {
-	data := r.data
-	for at := row*r.width + column; row < len(r.starts); row, at = row+1, at+r.width {
-		from, to := r.bounds(row, column, at)
-		n := to - from
-		w := shortDigits(data[to-8:to], int(n))
-		if n-1 >= 8 || nonDigits(w) != 0 {
-			if w, n = r.short(from, to); n == 0 || nonDigits(w) != 0 {
+	c, s := r.cursor(column, slot)
+	for rows := len(r.befores); row < rows; row++ {
+		end, n := c.cell(s, row)
+		w := c.digits(end, n)
+		if nonDigits(w) != 0 {
+			if c.byteAt(end-n) != r.quote {
+				break
+			}
+			if w = c.digits(end-1, n-2); nonDigits(w) != 0 {
 				break
 			}
 		}
 		if slot >= 0 {
-			r.values[row*r.stride+slot] = record.Int(int64(digitsValue(w)))
+			c.set(s, row, record.Int(int64(digitsValue(w))))
 		}
 	}
 	return row
 }
 
 func (r *run) floats(row, column, slot int, point byte) int {
-	data := r.data
-	for at := row*r.width + column; row < len(r.starts); row, at = row+1, at+r.width {
-		from, to := r.bounds(row, column, at)
-		n := to - from
-		x, ok := shortFloat(shortDigits(data[to-8:to], int(n)), int(n), point)
-		if n-1 >= 8 || !ok {
-			w, n := r.short(from, to)
-			if x, ok = shortFloat(w, int(n), point); n == 0 || !ok {
-				break
-			}
+	c, s := r.cursor(column, slot)
+	points, quote := uint64(point^'0')*eachByte, r.quote
+	for rows := len(r.befores); row < rows; row++ {
+		end, n := c.cell(s, row)
+		if c.byteAt(end-n) == quote {
+			end, n = end-1, n-2
 		}
-		if slot >= 0 {
-			r.values[row*r.stride+slot] = record.Float(x)
+		w := c.digits(end, n)
+		// other marks the bytes that are no digits. There may be one, which is a point, beside some digit.
+		other := nonDigits(w)
+		unit := other >> 7
+		if other&(other-1) != 0 || (w^points)&(unit*0xff) != 0 || n == 1 && other != 0 {
+			break
+		}
+		switch before := unit - 1; {
+		case slot < 0:
+		case other == 0:
+			c.set(s, row, record.Float(float64(int64(digitsValue(w)))))
+		default:
+			whole := digitsValue(w&before<<8 | w&(^before<<8))
+			c.set(s, row, record.Float(float64(int64(whole))/divisors[bits.TrailingZeros64(other)/8%8]))
 		}
 	}
 	return row
 }
 
-func (r *run) dates(row, column, slot int) int {
-	data := r.data
-	for at := row*r.width + column; row < len(r.starts); row, at = row+1, at+r.width {
-		from, to := r.bounds(row, column, at)
-		if to-from == 12 && data[from] == r.quote {
-			from, to = from+1, to-1
+// month remembers the spelling of a date's first eight bytes, such as "2031-05-", and what they stand for.
+type month struct {
+	spelling     uint64
+	before, days int32
+}
+
+// months is a cache of those met last. The dates in one file mostly fall in few months.
+type months [256]month
+
+func (r *run) dates(row, column, slot int, known *months) int {
+	c, s := r.cursor(column, slot)
+	for rows := len(r.befores); row < rows; row++ {
+		end, n := c.cell(s, row)
+		if n != len("2031-05-06") {
+			if end--; n != len(`"2031-05-06"`) || c.byteAt(end-11) != r.quote {
+				break
+			}
 		}
-		days, ok := record.ParseISODate(record.View(data[from:to]).Str())
-		if !ok {
+		spelling, tens, ones := c.wordBefore(end-2), c.byteAt(end-2)-'0', c.byteAt(end-1)-'0'
+		m, day := &known[spelling*0x9E3779B97F4A7C15>>56], int32(tens)*10+int32(ones)
+		if m.spelling != spelling && !m.learn(spelling, c.text(end, 10)) || ones > 9 || uint32(day-1) >= uint32(m.days) {
 			break
 		}
 		if slot >= 0 {
-			r.values[row*r.stride+slot] = record.Date(days)
+			c.set(s, row, record.Date(m.before+day))
 		}
 	}
 	return row
+}
+
+func (m *month) learn(spelling uint64, date string) bool {
+	days, ok := record.ParseISODate(date)
+	if ok {
+		year, number, day := record.Civil(days)
+		*m = month{spelling, days - int32(day), int32(record.DaysInMonth(year, number))}
+	}
+	return ok
 }

@@ -23,8 +23,9 @@ type decoder struct {
 	// recordStart is the offset of the record being decoded, and fault the first thing wrong with it.
 	recordStart int
 	fault       error
-	// starts has where each record of a run starts. runLength is the most for the next run, or 0 if the chunk has none.
-	starts    [longestRun]uint32
+	// befores has the position before each record of a run. runLength is the most for the next run, or 0 if the chunk has none.
+	befores   [longestRun]uint32
+	months    months
 	runLength int
 	// troubled says that the last run ended at the next record.
 	troubled bool

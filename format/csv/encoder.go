@@ -3,6 +3,7 @@ package csv
 import (
 	"errors"
 	"fmt"
+	"math"
 	"slices"
 	"strconv"
 	"strings"
@@ -28,6 +29,9 @@ type encoder struct {
 	// quoteScalars says that the delimiter is so odd that a number or a date may hold it.
 	quoteScalars bool
 	needsQuotes  [256]bool
+	slots        []int
+	// intRoom and textRoom are the spare bytes that writing in place takes, or too many if such cells need more care.
+	intRoom, textRoom int
 }
 
 // NewEncoder returns the chunked writing path. A bad option is an [*OptionError].
@@ -53,6 +57,15 @@ func newEncoder(fields []format.Field, opts WriteOptions) (*encoder, error) {
 	e := &encoder{
 		fields: slices.Clone(fields), delimiter: delimiter, excel: opts.Excel,
 		delimiters: uint64(delimiter) * eachByte, quoteScalars: strings.IndexByte(scalarBytes, delimiter) >= 0,
+	}
+	if e.intRoom, e.textRoom = 32, textSlack; e.quoteScalars {
+		e.intRoom = math.MaxInt
+	}
+	if e.excel {
+		e.textRoom = math.MaxInt
+	}
+	for _, f := range fields {
+		e.slots = append(e.slots, f.Slot)
 	}
 	for _, c := range []byte{delimiter, '"', '\r', '\n'} {
 		e.needsQuotes[c] = true
@@ -84,31 +97,31 @@ func (e *encoder) Begin(dst []byte, header bool) []byte {
 }
 
 func (e *encoder) Record(dst []byte, row []record.Value) ([]byte, error) {
-	start := len(dst)
-	for i := range e.fields {
-		v := row[e.fields[i].Slot]
-		// The commonest cells save a call.
-		switch at := len(dst); {
-		case v.IsInt() && !e.quoteScalars:
-			dst = append(record.AppendInt(dst, v.Int()), e.delimiter)
-			continue
-		case v.Kind() == record.KindString && !e.excel && cap(dst)-at > len(v.Str())+textSlack:
-			s := v.Str()
-			if e.copyText(dst[at:cap(dst)], s) {
-				dst = append(e.settleDoubt(dst, s), e.delimiter)
-			} else {
-				dst = dst[:at+len(s)+1]
-				dst[at+len(s)] = e.delimiter
+	// The commonest cells are written in place, by an offset into all the room that dst has.
+	start, at, room := len(dst), len(dst), dst[:cap(dst)]
+	for i, slot := range e.slots {
+		v := row[slot]
+		switch {
+		case v.IsInt() && len(room)-at > e.intRoom:
+			at = len(record.AppendInt(room[:at], v.Int()))
+		case v.Kind() == record.KindString && len(room)-at-len(v.Str()) > e.textRoom && !e.copyText(room[at:], v.Str()):
+			at += len(v.Str())
+		default:
+			out, err := e.appendCell(room[:at], v, e.fields[i].Name)
+			if err != nil {
+				return dst, err
 			}
-			continue
+			at, room = len(out), slices.Grow(out, 1)
+			room = room[:cap(room)]
 		}
-		out, err := e.appendCell(dst, v, e.fields[i].Name)
-		if err != nil {
-			return dst[:start], err
-		}
-		dst = append(out, e.delimiter)
+		room[at] = e.delimiter
+		at++
 	}
-	return e.endLine(dst, start), nil
+	if at > start+1 && !e.excel {
+		room[at-1] = '\n'
+		return room[:at], nil
+	}
+	return e.endLine(room[:at], start), nil
 }
 
 func (e *encoder) appendCell(dst []byte, v record.Value, name string) ([]byte, error) {

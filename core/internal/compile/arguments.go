@@ -5,6 +5,7 @@ import (
 	"maps"
 	"regexp"
 	"slices"
+	"sync"
 
 	"github.com/clinker-go/clinker/channel/overlay"
 	"github.com/clinker-go/clinker/core/internal/bind"
@@ -123,11 +124,11 @@ func (a *argument) set(layer overlay.Layer, at *strictyaml.Node, v record.Value,
 	a.value.Value, a.value.Dir = v, dir
 }
 
-var reference = regexp.MustCompile(`^\$(vars|config|resources)\.([\pL\pN_]+)$`)
+var reference = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`^\$(vars|config|resources)\.([\pL\pN_]+)$`) })
 
 // standsFor returns a value at a call, which may name one of the caller's own. It is null if the call is refused.
 func standsFor(b *bind.Builder, written *strictyaml.Node) bind.Constant {
-	parts := reference.FindStringSubmatch(written.Text)
+	parts := reference().FindStringSubmatch(written.Text)
 	if parts == nil {
 		return bind.Constant{Value: written.Value(), Dir: b.Scope.Dir}
 	}

@@ -3,6 +3,9 @@ package config
 import (
 	"fmt"
 	"regexp"
+	"strings"
+	"unicode"
+	"unicode/utf8"
 
 	"github.com/clinker-go/clinker/record"
 	"github.com/clinker-go/clinker/schema/strictyaml"
@@ -58,13 +61,14 @@ func Typed(t record.Type, v record.Value) (record.Value, error) {
 	return v, fmt.Errorf("expected %s, but got the %s %q", t, kind, v)
 }
 
-var (
-	isoStart   = regexp.MustCompile(`^\d{4}-\d\d-\d\d`)
-	identifier = regexp.MustCompile(`^[\pL_][\pL\pN_]*$`)
-)
+var isoStart = regexp.MustCompile(`^\d{4}-\d\d-\d\d`)
 
 // IsIdentifier reports whether CXL can spell a name without backticks, keywords aside.
-func IsIdentifier(name string) bool { return identifier.MatchString(name) }
+func IsIdentifier(name string) bool {
+	first, _ := utf8.DecodeRuneInString(name)
+	return name != "" && !unicode.IsNumber(first) &&
+		!strings.ContainsFunc(name, func(r rune) bool { return r != '_' && !unicode.IsLetter(r) && !unicode.IsNumber(r) })
+}
 
 // Declaration is a scoped variable.
 type Declaration struct {

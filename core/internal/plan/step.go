@@ -21,6 +21,8 @@ type Step struct {
 	// Ordered says that the step's stages must see rows one worker at a time, and in order. The executor arranges that.
 	// With Counts it also hands them over one by one, and keeps the node's tally of what became of the earlier ones.
 	Ordered, Counts bool
+	// Fresh says that the batches which the step pushes are its own, so that no slot which is dead on its port is live elsewhere.
+	Fresh bool
 	// Mixes says that the tasks which feed the step should run side by side, so that none waits for another.
 	Mixes bool
 	// Fails says that the step can raise record errors.

@@ -38,9 +38,16 @@ var le = binary.LittleEndian
 func AppendRow(dst []byte, row []record.Value, slots []int) []byte {
 	for _, slot := range slots {
 		v := row[slot]
-		if v.Kind() == record.KindString && len(v.Str()) <= maxShort {
+		switch at := len(dst); {
+		case v.IsInt() && cap(dst)-at > 8:
+			zigzag := uint64(v.Int()<<1) ^ uint64(v.Int()>>63)
+			n, room := (bits.Len64(zigzag)+7)/8, (*[9]byte)(dst[at:at+9])
+			room[0] = tagInt + byte(n)
+			le.PutUint64(room[1:], zigzag)
+			dst = dst[:at+1+n]
+		case v.Kind() == record.KindString && len(v.Str()) <= maxShort:
 			dst = append(append(dst, tagShort+byte(len(v.Str()))), v.Str()...)
-		} else {
+		default:
 			dst = AppendValue(dst, v)
 		}
 	}
@@ -104,6 +111,9 @@ func DecodeRow(src []byte, row []record.Value, slots []int, arena *record.Arena)
 		if tag := int(src[0]); tag >= tagShort {
 			end := 1 + tag - tagShort
 			row[slot], src = record.View(src[1:end]), src[end:]
+		} else if tag < 8 && len(src) > 8 {
+			zigzag := le.Uint64(src[1:]) & (1<<(8*uint(tag)&63) - 1)
+			row[slot], src = record.Int(int64(zigzag>>1)^-int64(zigzag&1)), src[1+tag:]
 		} else {
 			row[slot], src = DecodeValue(src, arena)
 		}

@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"regexp"
+	"sync"
 	"unicode/utf8"
 
 	"github.com/clinker-go/clinker/format/plaintext"
@@ -68,7 +69,7 @@ func (f *Findings) findEncoding(open Opener) (*file, error) {
 	}
 	f.set("encoding", legacy.encoding, "a guess, since the file is not UTF-8")
 	doubt := "The file does not name its encoding"
-	if word := foreignWord.Find(legacy.head); word != nil {
+	if word := foreignWord().Find(legacy.head); word != nil {
 		doubt += fmt.Sprintf(". As %s, it has the text %q", legacy.encoding, word)
 	}
 	f.Doubts = append(f.Doubts, doubt+". If letters look wrong, set another encoding, such as windows-1250, windows-1251, "+
@@ -91,7 +92,7 @@ func mostlyUTF8(text []byte) bool {
 	return balance > 0
 }
 
-var foreignWord = regexp.MustCompile(`[A-Za-z]{0,12}[^\x00-\x7f][\pL]{0,12}`)
+var foreignWord = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`[A-Za-z]{0,12}[^\x00-\x7f][\pL]{0,12}`) })
 
 // findUTF16 goes by the zero half of each Latin letter, digit and delimiter.
 func (f *Findings) findUTF16(open Opener, start []byte, zeros int) (*file, error) {

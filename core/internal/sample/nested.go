@@ -9,6 +9,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"sync"
 
 	"github.com/clinker-go/clinker/format"
 	"github.com/clinker-go/clinker/format/json"
@@ -19,7 +20,9 @@ import (
 // A header such as "[id],[name]" or "<none>,a" starts like these formats, and is neither.
 var (
 	jsonStart = regexp.MustCompile(`^(\{\s*("|\}|$)|\[\s*([-\d"{\[\]]|null|true|false|$))`)
-	xmlStart  = regexp.MustCompile(`^<([?!]|[\pL_][\pL\pN_.:-]*(\s|/?>\s*([^,;|\s]|$)))`)
+	xmlStart  = sync.OnceValue(func() *regexp.Regexp {
+		return regexp.MustCompile(`^<([?!]|[\pL_][\pL\pN_.:-]*(\s|/?>\s*([^,;|\s]|$)))`)
+	})
 )
 
 // field is what was seen of one field of JSON or XML records.

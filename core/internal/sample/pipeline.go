@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"sync"
 )
 
 // Place says how a pipeline reaches the file that was sampled.
@@ -97,12 +98,12 @@ func (f *Findings) writeOutput(p *page, stem string) {
 	}
 }
 
-var notInStem = regexp.MustCompile(`[^\pL\pN_-]+`)
+var notInStem = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`[^\pL\pN_-]+`) })
 
 // stemOf returns a file's name without its extensions, and without what an Output's path would take for a token.
 func stemOf(path string) string {
 	name := strings.TrimSuffix(strings.TrimSuffix(filepath.Base(path), ".gz"), ".zst")
-	name = notInStem.ReplaceAllString(strings.TrimSuffix(name, filepath.Ext(name)), "_")
+	name = notInStem().ReplaceAllString(strings.TrimSuffix(name, filepath.Ext(name)), "_")
 	return cmp.Or(strings.Trim(name, "_-"), "data")
 }
 
@@ -144,13 +145,13 @@ func printable(text string) string {
 }
 
 var (
-	plainScalar = regexp.MustCompile(`^[\pL_]([\pL\pN_./ -]*[\pL\pN_])?$`)
+	plainScalar = sync.OnceValue(func() *regexp.Regexp { return regexp.MustCompile(`^[\pL_]([\pL\pN_./ -]*[\pL\pN_])?$`) })
 	yamlWords   = []string{"null", "true", "false", "yes", "no", "on", "off", "y", "n"}
 )
 
 // scalar spells a string in YAML, with quotes only if it needs them.
 func scalar(text string) string {
-	if plainScalar.MatchString(text) && !slices.Contains(yamlWords, strings.ToLower(text)) {
+	if plainScalar().MatchString(text) && !slices.Contains(yamlWords, strings.ToLower(text)) {
 		return text
 	}
 	return quote(text)

@@ -67,7 +67,7 @@ func Take(open Opener) (*Findings, error) {
 		return nil, errors.New("it is empty")
 	case jsonStart.Match(start[:min(len(start), 256)]):
 		err = f.takeJSON(file)
-	case xmlStart.Match(start[:min(len(start), 256)]):
+	case xmlStart().Match(start[:min(len(start), 256)]):
 		err = f.takeXML(file)
 	default:
 		err = f.takeCSV(file)

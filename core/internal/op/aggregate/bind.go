@@ -125,14 +125,14 @@ func (a *binder) oneDocument() bool {
 // layOut settles the contribution and the group row, and returns where the program's own row starts in the latter.
 func (a *binder) layOut(env *bind.Env, compiled *cxl.Aggregate, session int) (base int) {
 	s, p := a.shape, a.prepare
-	a.contribution, p.moves = a.in.Compact()
+	// A contribution has the input's slots as they are, so that an input row can serve as one.
+	a.contribution, p.moves = a.in.Clone(), plan.Moves{{From: plan.OriginSlot, To: plan.OriginSlot}}
+	for _, c := range a.in.Columns {
+		p.moves = append(p.moves, plan.Move{From: c.Slot, To: c.Slot})
+	}
 	hidden := func(name string) plan.Column {
 		c := plan.Column{Name: name, Role: plan.Lineage, Type: record.TypeInt, Exact: true}
 		c.Slot = a.contribution.Add(c)
-		return c
-	}
-	moved := func(c plan.Column) plan.Column {
-		c, _ = a.contribution.Find(c.Role, c.Name)
 		return c
 	}
 	rank := func(c plan.Column) int {
@@ -140,7 +140,7 @@ func (a *binder) layOut(env *bind.Env, compiled *cxl.Aggregate, session int) (ba
 		s.addPart(c, s.rank[len(s.rank)-1])
 		return c.Slot
 	}
-	s.arrival = hidden("$arrival").Slot
+	s.arrival = plan.WidenedSlot // which no Aggregate reads
 	switch {
 	case a.perDocument && !a.oneDocument():
 		p.document = rank(hidden("$ranked document"))
@@ -150,7 +150,7 @@ func (a *binder) layOut(env *bind.Env, compiled *cxl.Aggregate, session int) (ba
 	case session != 0:
 		for _, c := range a.in.Columns {
 			if c.Slot == session || c.Slot == session+1 {
-				rank(moved(c))
+				rank(c)
 			}
 		}
 	}
@@ -161,7 +161,7 @@ func (a *binder) layOut(env *bind.Env, compiled *cxl.Aggregate, session int) (ba
 		ownKeys = []plan.Column{{Name: plan.KeyPrefix + "aggregate." + a.Node.Name, Role: plan.Key, Type: record.TypeInt, Exact: true, Slot: s.position}}
 	} else {
 		for _, c := range a.in.WithRole(plan.Key) {
-			from := moved(c)
+			from := c
 			c.Slot = s.newSlot()
 			s.addPart(from, c.Slot)
 			ownKeys = append(ownKeys, c)
@@ -174,7 +174,7 @@ func (a *binder) layOut(env *bind.Env, compiled *cxl.Aggregate, session int) (ba
 			p.doubtful = append(p.doubtful, c)
 			env.Note(c.Slot)
 		}
-		from := moved(c)
+		from := c
 		c.Slot = s.newSlot()
 		s.addPart(from, c.Slot)
 		a.group.Columns = append(a.group.Columns, c)
@@ -213,7 +213,7 @@ func (a *binder) bindCall(env *bind.Env, call cxl.AggregateCall) fold.Call {
 			bound.Type = known
 		}
 		if slot, bare := arg.Slot(); bare && known != record.TypeAny {
-			bound.Args = append(bound.Args, a.prepare.moves[slices.Index(a.prepare.moves.Sources(), slot)].To)
+			bound.Args = append(bound.Args, slot)
 			continue
 		}
 		env.Note(arg.Reads()...)

@@ -109,6 +109,9 @@ func (p *preparing) Open(w *flow.Worker, _ int, out []flow.Stage) flow.Stage {
 	s := &prepareStage{preparing: p, w: w, out: p.run.NewEmitter(port.Width, out[0]), live: p.moves.Into(port.IsLive)}
 	s.frame = w.NewFrame(p.step, &s.out.Arena)
 	if p.filter == nil && len(p.args)+len(p.doubtful) == 0 && p.window == nil {
+		if in := p.step.Inputs[0].Port; p.document == 0 && in.Step.Fresh && !in.IsLive(p.arrival) {
+			return flow.StageFunc(s.pushInPlace)
+		}
 		return flow.StageFunc(s.pushPlain)
 	}
 	return flow.StageFunc(func(b *record.Batch) (err error) {
@@ -127,6 +130,17 @@ type prepareStage struct {
 	live     plan.Moves
 	arrivals flow.Arrival
 	template []record.Value
+}
+
+// pushInPlace makes contributions of the input's own rows, by numbering them in a slot that nobody else reads.
+func (s *prepareStage) pushInPlace(b *record.Batch) error {
+	w := s.w
+	for i := range b.Len() {
+		row := b.Row(i)
+		w.Advance(plan.OriginOf(row))
+		row[plan.WidenedSlot] = record.Int(int64(s.arrivals.Next(w)))
+	}
+	return s.out.Next.Push(b)
 }
 
 // pushPlain is the whole work for rows that have nothing to compute, and so cannot fail.

@@ -76,7 +76,7 @@ func Bind(b *bind.Builder) {
 
 	step := b.Step("join", c)
 	step.Holds(spillPriority(c.Builds[0].Strategy))
-	step.Delays, step.Fails = true, c.mayFail(conjuncts)
+	step.Delays, step.Fresh, step.Fails = true, true, c.mayFail(conjuncts)
 	var builds []int
 	for i, l := range c.levels {
 		env.AwaitValues(step.Read(l.Port))

@@ -43,12 +43,14 @@ func (j *joining) Open(w *flow.Worker, input int, out []flow.Stage) flow.Stage {
 		return j.stores[input].open(w)
 	}
 	p := j.newProber(w, out[0], 0)
-	foresees := p.foresees()
+	foresees, waits := p.foresees(), slices.ContainsFunc(j.stores, func(s *buildSide) bool { return s.disk != nil })
 	return flow.StageFunc(func(b *record.Batch) (err error) {
 		j.drivers.Add(int64(b.Len()))
 		for i := 0; err == nil && i < b.Len(); i++ {
 			rows.Copy(p.row, b.Row(i), j.driver)
-			p.row[j.state], p.driverID = record.Value{}, p.arrivals.Next(w)
+			if p.row[j.state] = (record.Value{}); waits {
+				p.driverID = p.arrivals.Next(w)
+			}
 			if foresees {
 				if i%lookaheadRows == 0 {
 					p.foresee(b, i, min(i+lookaheadRows, b.Len()))

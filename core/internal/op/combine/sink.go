@@ -5,6 +5,7 @@ import (
 
 	"github.com/clinker-go/clinker/core/internal/fault"
 	"github.com/clinker-go/clinker/core/internal/flow"
+	"github.com/clinker-go/clinker/core/internal/fold"
 	"github.com/clinker-go/clinker/core/internal/memory"
 	"github.com/clinker-go/clinker/core/internal/plan"
 	"github.com/clinker-go/clinker/core/internal/rowcodec"
@@ -20,6 +21,9 @@ type sink struct {
 	frame *cxl.Frame
 	// stable says that the text in a wide row stays valid until the batch is sent.
 	stable bool
+	// moves fill all of an output row but its origin. nested are its slots that may hold arrays or maps, which never stay valid.
+	moves  plan.Moves
+	nested []int
 	// mark is where the driver row's output starts in the batch. If it may yet fail, and does not fit, it waits in overflow.
 	mark      int
 	overflow  *spool.Spool
@@ -39,6 +43,15 @@ type sink struct {
 func (s *sink) init(p *prober, next flow.Stage, stable bool) {
 	port, last := p.step.Outputs[0], p.stores[len(p.stores)-1]
 	*s = sink{p: p, out: p.run.NewEmitter(port.Width, next), stable: stable, outSlots: port.Live(), wide: slices.Concat(last.carried, last.stored)}
+	s.moves = p.out.Into(func(slot int) bool { return slot != plan.OriginSlot })
+	for _, c := range port.Columns {
+		if port.IsLive(c.Slot) && fold.Known(c.Type, c.Exact) == record.TypeAny {
+			s.nested = append(s.nested, c.Slot)
+		}
+	}
+	if port.IsLive(plan.WidenedSlot) {
+		s.nested = append(s.nested, plan.WidenedSlot)
+	}
 	s.frame = p.w.NewFrame(p.step, &s.out.Arena)
 	if s.frame.Row = p.row; p.body == nil && slices.Contains(p.out.Sources(), p.array) {
 		s.fields = last.Port.Visible()
@@ -149,14 +162,17 @@ func (s *sink) emit(stable bool) (failed bool, err error) {
 		}
 	}
 	row := s.out.Add()
-	for _, move := range p.out {
-		v := p.row[move.From]
-		if kind := v.Kind(); kind >= record.KindArray || kind == record.KindString && !stable {
-			v = s.out.Arena.Clone(v)
-		}
-		row[move.To] = v
+	s.moves.Apply(row, p.row)
+	row[plan.OriginSlot] = (plan.OriginOf(p.row) | plan.Merged).Value()
+	borrowed := s.nested
+	if !stable {
+		borrowed = s.outSlots[1:]
 	}
-	row[plan.OriginSlot] = (plan.OriginOf(row) | plan.Merged).Value()
+	for _, slot := range borrowed {
+		if v := row[slot]; v.Kind() >= record.KindArray || !stable {
+			row[slot] = s.out.Arena.Clone(v)
+		}
+	}
 	return false, nil
 }
 

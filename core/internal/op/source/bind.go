@@ -65,7 +65,7 @@ func Bind(b *bind.Builder) {
 	}
 
 	step := b.Step("read", r)
-	step.Drains, step.Local, step.Fails = true, true, true
+	step.Drains, step.Local, step.Fails, step.Fresh = true, true, true, true
 	port := step.Offer("", layout)
 	r.source.Port = port
 	if len(order) > 0 {

@@ -26,7 +26,9 @@ type chunkReader struct {
 	// next is the origin of the next record, and end is just past the last that is wanted.
 	next, end plan.Origin
 	// plain says that a row needs nothing but its number.
-	plain           bool
+	plain bool
+	// clears says that rows must be told that they have no undeclared fields.
+	clears          bool
 	time, eventTime int
 	// first is the origin of the file's first record, and levels are the documents that have started in the chunk.
 	first  plan.Origin
@@ -37,6 +39,7 @@ func (s *reading) NewReader() flow.Reader {
 	r := &chunkReader{reading: s, decoder: s.input.NewDecoder(), rows: s.run.NewEmitter(s.port.Width, nil)}
 	r.time, r.eventTime, r.plain = s.port.Slot(plan.Time), s.port.Slot(plan.EventTime), len(s.keys) == 0 && s.clock == 0 &&
 		s.quiet.Lineage == format.Lineage{}
+	r.clears = !s.widens && s.port.IsLive(plan.WidenedSlot)
 	r.chunk.Grow = func(old []byte, n int) ([]byte, error) {
 		grown := s.holder.Alloc(n)
 		copy(grown, old)
@@ -135,16 +138,16 @@ func (r *chunkReader) stamp(from int) (over bool) {
 		b.Truncate(most)
 		over = true
 	}
-	for i := from; i < b.Len(); i++ {
-		row := b.Row(i)
-		row[plan.OriginSlot] = r.next.Value()
-		r.next++
-		if !r.widens {
-			row[plan.WidenedSlot] = record.Value{}
-		}
-		if !r.plain {
-			r.derive(row)
-		}
+	next := r.next
+	for i := from; i < b.Len(); i, next = i+1, next+1 {
+		b.Row(i)[plan.OriginSlot] = next.Value()
+	}
+	r.next = next
+	for i := from; i < b.Len() && r.clears; i++ {
+		b.Row(i)[plan.WidenedSlot] = record.Value{}
+	}
+	for i := from; i < b.Len() && !r.plain; i++ {
+		r.derive(b.Row(i))
 	}
 	return over
 }

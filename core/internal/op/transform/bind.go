@@ -145,7 +145,7 @@ func (t *transform) addSteps(b *bind.Builder, in *plan.Port, writes bool, env, a
 			op.to, from = last, last
 		}
 		step := b.Step("transform", op)
-		step.Local = !effects && op.from == op.to
+		step.Local, step.Fresh = !effects && op.from == op.to, true
 		step.Fails = t.program.CanFail() || len(t.checks) > 0
 		step.Ordered = whole || op.to == last && t.log.counts
 		step.Spills, step.Priority = op.from < op.to, memory.HashTable
