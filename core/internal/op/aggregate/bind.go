@@ -229,7 +229,8 @@ func (a *binder) describeGroups(ownKeys []plan.Column) {
 	g.Columns = append(append(g.Columns, ownKeys...), plan.Column{Name: plan.Group, Role: plan.Lineage, Type: record.TypeString, Slot: groupSlot})
 	g.Width, g.Widening, g.Sources, g.Documents = a.shape.groupWidth, plan.Folded, in.Sources, []plan.Documents{{}}
 	g.Aggregate, g.Unframed, g.Branches, g.Relaxed = a.Node, a.Node, in.Branches, in.Relaxed || a.shape.relaxed
-	g.Repeats = in.Repeats || a.prepare.window != nil
+	// The row of an empty global aggregate has no origin, so Outputs cannot count origins by counting its rows either.
+	g.Repeats = in.Repeats || a.prepare.window != nil || len(a.cfg.GroupBy) == 0
 	if g.Keys, g.KeyIsBorrowed, g.Fanout = in.Keys, in.KeyIsBorrowed, in.Fanout; a.shape.relaxed {
 		names := bind.NamesOf(ownKeys)
 		g.Keys, g.KeyIsBorrowed, g.KeyOrdered = []plan.CorrelationKey{{Declared: names, Carried: names}}, false, true
