@@ -146,7 +146,7 @@ func (c *Collector) Add(w *flow.Worker, f *flow.Failure, follows bool) error {
 		me.leader, me.leaderGroup, me.followers = append(me.leader[:0], me.key...), group, 0
 	}
 	if origin.Is(plan.Aggregated) && f.Layout.Aggregate != nil {
-		e.aggregate = f.Layout.Aggregate.Index
+		e.aggregate, e.name = f.Layout.Aggregate.Index, nameOf(f.Layout, f.Row)
 		e.detail += rowAsJSON(f.Layout, f.Row)
 	}
 
@@ -196,12 +196,12 @@ func appendGroupedKey(dst, group []byte, e *entry) []byte {
 // appendOriginKey brings the entries of one record, or one aggregate row, together, the one that wins first.
 func appendOriginKey(dst []byte, e *entry) []byte {
 	dst = sortkey.AppendUint64(dst, uint64(e.origin.Record()))
-	dst = binary.BigEndian.AppendUint32(dst, uint32(e.aggregate+1))
+	dst = sortkey.AppendUint64(binary.BigEndian.AppendUint32(dst, uint32(e.aggregate+1)), e.name)
 	return binary.BigEndian.AppendUint32(append(dst, e.rank()), uint32(e.node))
 }
 
 const (
-	identityLen  = 8 + 4
+	identityLen  = 8 + 4 + 8
 	originKeyLen = identityLen + 1 + 4
 )
 

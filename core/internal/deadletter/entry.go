@@ -1,6 +1,7 @@
 package deadletter
 
 import (
+	"hash/fnv"
 	"unique"
 
 	"github.com/clinker-go/clinker/core/internal/plan"
@@ -13,6 +14,8 @@ type entry struct {
 	origin    plan.Origin
 	node      int
 	aggregate int // the index of the Aggregate node that made the row, or -1
+	// name tells apart the rows of one Aggregate that have the same origin. It is only for keys, and is not encoded.
+	name uint64
 	// file is one more than the index of the entry's file, if its origin is not a record of that file.
 	file    int
 	trigger bool
@@ -54,6 +57,15 @@ func (e *entry) decode(src []byte) (cells []byte) {
 
 // intern returns a copy of a borrowed word that is safe to keep, without allocating one each time.
 func intern(word string) string { return unique.Make(word).Value() }
+
+// nameOf returns a digest of the group that an Aggregate's row was made of.
+func nameOf(l *plan.Layout, row []record.Value) uint64 {
+	digest := fnv.New64a()
+	if group, ok := l.Find(plan.Lineage, plan.Group); ok && !row[group.Slot].IsNull() {
+		digest.Write([]byte(row[group.Slot].Str()))
+	}
+	return digest.Sum64()
+}
 
 // rowAsJSON is the end of the detail for a row that came out of an Aggregate, which no source record describes.
 func rowAsJSON(l *plan.Layout, row []record.Value) string {
