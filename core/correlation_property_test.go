@@ -51,7 +51,7 @@ func TestFailedGroupsLeaveNoTraceInOutputs(t *testing.T) {
 		if s.Removed > 0 {
 			covered.note(run)
 		}
-	}) {
+	}, 3323, 3582) {
 		covered.require(t, "source/ spilled", "output/ spilled", "aggregate/hash spilled", "merge/", "route/")
 	}
 }
@@ -66,7 +66,7 @@ func TestWithdrawnRecordsLeaveNoTraceInTotals(t *testing.T) {
 				covered["several rounds"]++
 			}
 		}
-	}) {
+	}, 83, 456, 492, 517) {
 		covered.require(t, "aggregate/hash spilled", "transform/window", "several rounds")
 	}
 }

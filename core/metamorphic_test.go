@@ -22,7 +22,7 @@ func TestRandomPipelinesMatchTheModel(t *testing.T) {
 		tight.requireResult(t, s.Want)
 		tight.requireSameAs(t, roomy)
 		covered.note(tight)
-	}) {
+	}, 744) {
 		covered.require(t, "aggregate/streaming", "aggregate/hash spilled", "transform/ spilled", "transform/window spilled",
 			"merge/ spilled", "reshape/ spilled", "cull/ spilled", "output/ spilled", "combine/grace_hash spilled")
 	}
@@ -89,7 +89,7 @@ func TestEachJoinAlgorithmMatchesNestedLoops(t *testing.T) {
 				tight.requireResult(t, s.Want)
 				tight.requireSameAs(t, roomy)
 				covered.note(tight)
-			}) {
+			}, 18) {
 				covered.require(t, "combine/"+whenTight+" spilled")
 			}
 		})

@@ -25,18 +25,24 @@ var (
 	keepDir   = flag.String("keep", "", "a folder that takes the files of each seed that fails")
 )
 
-// forSeeds runs a subtest for each seed. It reports whether all of the usual ones ran and passed, in which case the
-// caller can tell what they must have covered between them.
-func forSeeds(t *testing.T, usual int, test func(t *testing.T, seed uint64, random *rand.Rand)) (complete bool) {
-	ran := 0
+// forSeeds runs a subtest for each of the first seeds, and for the rare ones that reach cases which those do not.
+// It reports whether enough ran and passed that the caller can tell what they must have covered between them.
+func forSeeds(t *testing.T, usual int, test func(t *testing.T, seed uint64, random *rand.Rand), rare ...uint64) (complete bool) {
+	var seeds []uint64
 	for i := range cmp.Or(*seedCount, usual) {
-		seed := *firstSeed + uint64(i)
+		seeds = append(seeds, *firstSeed+uint64(i))
+	}
+	if *seedCount == 0 {
+		seeds = append(seeds, rare...)
+	}
+	ran := 0
+	for _, seed := range seeds {
 		t.Run(fmt.Sprint(seed), func(t *testing.T) {
 			ran++
 			test(t, seed, rand.New(rand.NewPCG(seed, 0)))
 		})
 	}
-	return ran >= usual && !t.Failed()
+	return *firstSeed == 0 && ran >= usual && !t.Failed()
 }
 
 // pressure is all that may change how a run goes, and must not change what it gives.
