@@ -77,7 +77,9 @@ type Options struct {
 }
 
 // TargetsComposition reports whether the target is named like a composition.
-func (c *Channel) TargetsComposition() bool { return strings.HasSuffix(c.Target.String(), ".comp.yaml") }
+func (c *Channel) TargetsComposition() bool {
+	return strings.HasSuffix(c.Target.String(), ".comp.yaml")
+}
 
 // Targets reports whether the target is a file, however the two paths spell it.
 func (c *Channel) Targets(path string) bool { return sameFile(c.TargetPath, path) }
