@@ -114,12 +114,27 @@ func (a *applier) run(i int, failure *flow.Failure) error {
 	}
 	made := a.made[i]
 	rows.Copy(made, a.frame.Row, a.slots)
-	for _, slot := range rule.blank {
-		made[slot] = record.Value{}
+	if rule.blank {
+		a.blank(made)
 	}
 	made[a.synthetic], made[a.synthesizedBy], made[a.mutatedBy] = record.Bool(true), record.String(rule.label), record.String("")
 	a.makers = append(a.makers, i)
 	return a.assign(made, rule.overrides, failure)
+}
+
+// blank empties what a new row has of its trigger row outside the columns. The undeclared fields keep their names,
+// since an Output counts on all rows of a file having those of its header.
+func (a *applier) blank(made []record.Value) {
+	if a.spelling != 0 {
+		made[a.spelling] = record.Value{}
+	}
+	if copied := made[plan.WidenedSlot]; !copied.IsNull() {
+		entries := a.arena.Entries(len(copied.Map()))
+		for i, entry := range copied.Map() {
+			entries[i] = record.Entry{Key: entry.Key}
+		}
+		made[plan.WidenedSlot] = record.Map(entries)
+	}
 }
 
 func (a *applier) assign(dst []record.Value, assignments []assignment, failure *flow.Failure) (err error) {

@@ -23,6 +23,8 @@ type reshape struct {
 	traces bool
 	// synthetic, synthesizedBy and mutatedBy are the slots of the audit fields.
 	synthetic, synthesizedBy, mutatedBy int
+	// spelling is the slot of [plan.Spelling], or 0.
+	spelling int
 }
 
 type rule struct {
@@ -31,8 +33,8 @@ type rule struct {
 	when           *cxl.Expr
 	set, overrides []assignment
 	synthesizes    bool
-	// blank are the slots that a new row does not take from its trigger row.
-	blank []int
+	// blank says that a new row takes no undeclared values from its trigger row.
+	blank bool
 }
 
 type assignment struct {
@@ -53,7 +55,7 @@ type binder struct {
 func Bind(b *bind.Builder) {
 	cfg, in := b.Node.Config.Config.(*config.Reshape), b.Input()
 	r := &binder{
-		Builder: b, reshape: &reshape{scheme: partition.Bind(b, &cfg.Partitioning)},
+		Builder: b, reshape: &reshape{scheme: partition.Bind(b, &cfg.Partitioning), spelling: in.Slot(plan.Spelling)},
 		env: b.NewEnv(&in.Layout), in: in, out: partition.Regrouped(in.Layout),
 	}
 	r.env.Window = func(call *cxl.WindowCall) (cxl.Binding, *diag.Diagnostic) {
@@ -102,9 +104,7 @@ func (r *binder) bindRule(cfg config.ReshapeRule) rule {
 			r.Errorf("E200", cfg.Synthesize.At("copy_from"), "the rule %q has `copy_from: none`, but no override for %s", name, strings.Join(missing, ", ")).
 				Helpf("give every column an override, which may be \"null\", or use `copy_from: trigger`")
 		}
-		if bound.blank = []int{plan.WidenedSlot}; r.in.Slot(plan.Spelling) != 0 {
-			bound.blank = append(bound.blank, r.in.Slot(plan.Spelling))
-		}
+		bound.blank = true
 	}
 	return bound
 }
