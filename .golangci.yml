@@ -46,6 +46,10 @@ linters:
   exclusions:
     presets:
       - std-error-handling # unchecked Close, Remove and printing
+    rules:
+      # Only a bare io.EOF is the end of the input. A wrapped one is a failure, such as a connection that was cut.
+      - linters: [errorlint]
+        source: 'io\.EOF'
 
 issues:
   max-issues-per-linter: 0

@@ -113,7 +113,7 @@ func (w *Writer) Flush() error {
 
 // Close ends the file and flushes it. It does not close the underlying writer, and a second call does nothing.
 func (w *Writer) Close() error {
-	if w.err == errClosed {
+	if errors.Is(w.err, errClosed) {
 		return nil
 	}
 	if w.prepare(); w.err != nil {

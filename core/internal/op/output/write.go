@@ -117,7 +117,8 @@ func (s *writeStage) Push(b *record.Batch) error {
 		before = "size"
 	}
 	for i := 0; err == nil && i < b.Len(); i++ {
-		row, start, kept := b.Row(i), len(s.B), true
+		var kept bool
+		row, start := b.Row(i), len(s.B)
 		if s.B = append(s.B, before...); s.payload != 0 {
 			s.B = append(s.B, row[s.payload].Str()...)
 		} else if s.B, kept, err = s.encoder.append(s.B, row); !kept {

@@ -118,7 +118,7 @@ func (g *Pagination) check(p *problems, sourceType string) {
 			Helpf("use offset or link_header")
 	}
 	if _, _, err := json.Lookup(strings.NewReader(""), g.NextTokenPointer); err != nil {
-		p.add(g.At("next_token_pointer"), "next_token_pointer: %v", err)
+		p.add(g.At("next_token_pointer"), "next_token_pointer: %v", err).Helpf("write a JSON pointer, such as /meta/next")
 	}
 }
 
