@@ -67,6 +67,12 @@ func TestColumnsMeetTheSchemaAsJSONFieldsDo(t *testing.T) {
 	})
 }
 
+func TestAnUndeclaredJSONColumnIsFlattenedRowByRow(t *testing.T) {
+	d := openSQLite(t)
+	d.exec(`CREATE TABLE t (id int, home json); INSERT INTO t VALUES (1, '{"a":1}'), (2, '{"b":2}')`)
+	d.query("SELECT * FROM t").run(t).gives(t, `{"id":1,"home.a":1}`, `{"id":2,"home.b":2}`)
+}
+
 // requireValues stores a literal of each type, and compares what a column of type any gets with some JSON.
 func requireValues(t *testing.T, d *database, table [][3]string) {
 	t.Helper()
@@ -163,7 +169,10 @@ func TestAnErrorInMidStreamPublishesNothing(t *testing.T) {
 }
 
 func TestARowOverTheLimitIsRefused(t *testing.T) {
-	openPostgres(t).query("SELECT repeat('x', 15000000) AS id").run(t).fails(t, 4, "memory.limit")
+	onServers(t, func(t *testing.T, d *database) {
+		d.query("SELECT repeat('x', 6000000) AS id").run(t).fails(t, 4, "E222", "memory.limit")
+	})
+	openSQLite(t).query("SELECT zeroblob(6000000) AS id").run(t).fails(t, 4, "E222", "memory.limit")
 }
 
 func TestConnectingTimesOut(t *testing.T) {

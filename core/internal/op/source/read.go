@@ -184,12 +184,12 @@ const mostPeeked = 64
 
 // undeclared implements [flow.SourceState.Undeclared].
 func (s *reading) undeclared() (names []string, uniform bool) {
-	if s.remote != nil {
-		return nil, false
-	}
 	files := s.source.Files
 	if first := s.first.Load(); first != nil && len(files) == 1 {
 		return first.Undeclared, true
+	}
+	if s.remote != nil {
+		return nil, false
 	}
 	input, err := s.reader.NewInput(s.format, s.quiet)
 	if err != nil || len(files) > mostPeeked || s.cfg.Type != "csv" || slices.ContainsFunc(files, isStdin) {

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"encoding/hex"
 	"math"
+	"slices"
 	"strconv"
 
 	"github.com/clinker-go/clinker/record"
@@ -16,19 +17,22 @@ func appendNull(dst []byte) []byte { return append(dst, "null"...) }
 
 func appendVerbatim(dst, cell []byte) []byte { return append(dst, cell...) }
 
+// room grows dst once for a value and the rest of its row, where appending piece by piece would copy a huge one often.
+func room(dst []byte, n int) []byte { return slices.Grow(dst, n+n/16+1<<10) }
+
 func appendText(dst, cell []byte) []byte {
-	return record.AppendJSONString(dst, record.View(cell).Str())
+	return record.AppendJSONString(room(dst, len(cell)), record.View(cell).Str())
 }
 
 // appendBinary spells bytes as PostgreSQL does, since there is no kind of value for them.
 func appendBinary(dst, cell []byte) []byte {
-	return append(hex.AppendEncode(append(dst, `"\\x`...), cell), '"')
+	return append(hex.AppendEncode(append(room(dst, 2*len(cell)), `"\\x`...), cell), '"')
 }
 
 // appendJSON takes sound JSON, in which a line break can only be white space.
 func appendJSON(dst, cell []byte) []byte {
 	start := len(dst)
-	dst = append(dst, cell...)
+	dst = append(room(dst, len(cell)), cell...)
 	for i, c := range cell {
 		if c == '\n' || c == '\r' {
 			dst[start+i] = ' '

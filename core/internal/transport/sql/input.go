@@ -22,13 +22,24 @@ type database interface {
 
 // result is the rows of a running query.
 type result interface {
-	columns() []string
+	columns() []column
 	// next moves to the next row, or returns io.EOF.
 	next() error
 	// appendCell appends a value of that row as JSON on one line.
 	appendCell(dst []byte, column int) []byte
 	// close drops the connection, without waiting for the rows that are left.
 	close()
+}
+
+// column is one of a result's.
+type column struct {
+	name string
+	// isJSON says that a value may be an object, which the JSON reader flattens unless the column is declared.
+	isJSON bool
+}
+
+func rowTooLong(size, limit int) error {
+	return fmt.Errorf("a row of %d bytes is over the limit of %d; select less of it, or raise memory.limit", size, limit)
 }
 
 var errNoColumns = errors.New("the statement returns no columns; a source needs a query, such as a SELECT")
@@ -63,7 +74,8 @@ type input struct {
 
 func (in *input) Open(_ io.Reader, name string) (format.Cutter, error) {
 	ctx, cancel := context.WithCancel(in.session.Context)
-	rows, err := in.query.db.open(ctx, in.query, in.shape.MaxRecordBytes)
+	// A row may be only half the size of a file's record, since the driver and lines each hold one more copy of it.
+	rows, err := in.query.db.open(ctx, in.query, in.shape.MaxRecordBytes/2)
 	if err != nil {
 		cancel()
 		return nil, in.fail(err)
@@ -86,6 +98,21 @@ func (in *input) fail(err error) error { return in.session.Fail("E222", err.Erro
 type cutter struct {
 	format.Cutter
 	lines *lines
+}
+
+// Header lets an Output fix its columns at once, unless an undeclared JSON column may bring other fields in each row.
+func (c *cutter) Header() *format.Header {
+	header := &format.Header{}
+	for _, given := range c.lines.rows.columns() {
+		switch {
+		case slices.ContainsFunc(c.lines.shape.Columns, func(declared format.Column) bool { return declared.Name == given.name }):
+		case given.isJSON:
+			return nil
+		default:
+			header.Undeclared = append(header.Undeclared, given.name)
+		}
+	}
+	return header
 }
 
 func (c *cutter) Close() {
@@ -113,20 +140,22 @@ func (l *lines) close() {
 }
 
 func (l *lines) nameColumns() error {
-	names := l.rows.columns()
-	if len(names) == 0 {
+	columns := l.rows.columns()
+	if len(columns) == 0 {
 		return l.fail(errNoColumns)
 	}
 	before := byte('{')
-	for i, name := range names {
-		if slices.Contains(names[:i], name) {
-			return l.fail(fmt.Errorf("the query returns two columns called %q; rename one with AS", name))
+	for i, c := range columns {
+		if slices.ContainsFunc(columns[:i], func(other column) bool { return other.name == c.name }) {
+			return l.fail(fmt.Errorf("the query returns two columns called %q; rename one with AS", c.name))
 		}
-		l.keys, before = append(l.keys, append(record.AppendJSONString([]byte{before}, name), ':')), ','
+		l.keys, before = append(l.keys, append(record.AppendJSONString([]byte{before}, c.name), ':')), ','
 	}
-	for _, c := range l.shape.Columns {
-		if !slices.ContainsFunc(names, func(name string) bool { return c.Name == name || strings.HasPrefix(c.Name, name+".") }) {
-			l.session.Warn(fmt.Sprintf("the query returns no column %q, so it is null in every record", c.Name))
+	for _, declared := range l.shape.Columns {
+		if !slices.ContainsFunc(columns, func(c column) bool {
+			return declared.Name == c.name || c.isJSON && strings.HasPrefix(declared.Name, c.name+".")
+		}) {
+			l.session.Warn(fmt.Sprintf("the query returns no column %q, so it is null in every record", declared.Name))
 		}
 	}
 	return nil
@@ -142,15 +171,14 @@ func (l *lines) Read(p []byte) (int, error) {
 		}
 	}
 	n := copy(p, l.text[l.sent:])
-	l.sent += n
+	if l.sent += n; l.sent == len(l.text) && l.sent > 32*batchBytes {
+		l.text, l.sent = nil, 0 // one huge row must not stay resident
+	}
 	return n, nil
 }
 
 func (l *lines) refill() {
 	text := l.text[:0]
-	if cap(text) > 32*batchBytes {
-		text = nil // one huge row must not stay resident
-	}
 	for l.err == nil && len(text) < batchBytes {
 		if l.err = l.advance(); l.err == nil {
 			for i, key := range l.keys {

@@ -59,14 +59,14 @@ var mySQLBegin = []string{
 	"START TRANSACTION READ ONLY",
 }
 
-func (m mySQL) open(ctx context.Context, q *Query, _ int) (result, error) {
+func (m mySQL) open(ctx context.Context, q *Query, maxRowBytes int) (result, error) {
 	connecting, cancel := context.WithTimeout(ctx, q.timeout)
 	defer cancel()
 	conn, err := m.connector.Connect(connecting)
 	if err != nil {
 		return nil, q.cannotConnect(connecting, explainMySQL(err))
 	}
-	r := &mySQLResult{conn: conn}
+	r := &mySQLResult{conn: conn, maxRowBytes: maxRowBytes}
 	for _, statement := range mySQLBegin {
 		if _, err := conn.(driver.ExecerContext).ExecContext(connecting, statement, nil); err != nil {
 			r.close()
@@ -81,10 +81,12 @@ func (m mySQL) open(ctx context.Context, q *Query, _ int) (result, error) {
 }
 
 type mySQLResult struct {
-	conn     driver.Conn
-	rows     driver.Rows
-	spellers []speller
-	cells    []driver.Value
+	conn        driver.Conn
+	rows        driver.Rows
+	maxRowBytes int
+	fields      []column
+	spellers    []speller
+	cells       []driver.Value
 }
 
 // start prepares the statement even if it has no parameters, so that numbers always come in binary, and exact.
@@ -103,8 +105,9 @@ func (r *mySQLResult) start(ctx context.Context, q *Query) error {
 	if r.rows, err = statement.(driver.StmtQueryContext).QueryContext(ctx, params); err != nil {
 		return err
 	}
-	for i := range r.rows.Columns() {
-		r.spellers = append(r.spellers, mySQLSpeller(r.rows.(driver.RowsColumnTypeDatabaseTypeName).ColumnTypeDatabaseTypeName(i)))
+	for i, name := range r.rows.Columns() {
+		typeName := r.rows.(driver.RowsColumnTypeDatabaseTypeName).ColumnTypeDatabaseTypeName(i)
+		r.fields, r.spellers = append(r.fields, column{name, typeName == "JSON"}), append(r.spellers, mySQLSpeller(typeName))
 	}
 	r.cells = make([]driver.Value, len(r.spellers))
 	return nil
@@ -148,9 +151,22 @@ func appendBits(dst, cell []byte) []byte {
 	return strconv.AppendUint(dst, n, 10)
 }
 
-func (r *mySQLResult) columns() []string { return r.rows.Columns() }
+func (r *mySQLResult) columns() []column { return r.fields }
 
-func (r *mySQLResult) next() error { return explainMySQL(r.rows.Next(r.cells)) }
+func (r *mySQLResult) next() error {
+	if err := r.rows.Next(r.cells); err != nil {
+		return explainMySQL(err)
+	}
+	size := 0
+	for _, cell := range r.cells {
+		text, _ := cell.([]byte)
+		size += len(text)
+	}
+	if size > r.maxRowBytes {
+		return rowTooLong(size, r.maxRowBytes)
+	}
+	return nil
+}
 
 func (r *mySQLResult) appendCell(dst []byte, column int) []byte {
 	switch v := r.cells[column].(type) {

@@ -11,6 +11,7 @@ import (
 
 	"github.com/jackc/pgx/v5/pgconn"
 	"github.com/jackc/pgx/v5/pgproto3"
+	"github.com/jackc/pgx/v5/pgtype"
 
 	"github.com/clinker-go/clinker/record"
 )
@@ -50,7 +51,7 @@ func (p postgres) open(ctx context.Context, q *Query, maxRowBytes int) (result, 
 		return nil, q.cannotConnect(connecting, err)
 	}
 	conn.Frontend().SetMaxBodyLen(maxRowBytes)
-	r := &postgresResult{conn: conn}
+	r := &postgresResult{conn: conn, jsonTypes: map[uint32]bool{pgtype.JSONOID: true, pgtype.JSONBOID: true}}
 	if err := conn.Exec(connecting, postgresBegin).Close(); err != nil {
 		r.close()
 		return nil, q.cannotConnect(connecting, err)
@@ -65,9 +66,11 @@ func (p postgres) open(ctx context.Context, q *Query, maxRowBytes int) (result, 
 type postgresResult struct {
 	conn     *pgconn.PgConn
 	reader   *pgconn.ResultReader
-	names    []string
+	fields   []column
 	spellers []speller
-	cells    [][]byte
+	// jsonTypes has json, jsonb and the domains over them that have been met.
+	jsonTypes map[uint32]bool
+	cells     [][]byte
 }
 
 func (r *postgresResult) start(ctx context.Context, q *Query) error {
@@ -87,7 +90,7 @@ func (r *postgresResult) start(ctx context.Context, q *Query) error {
 		if err != nil {
 			return err
 		}
-		r.names, r.spellers = append(r.names, field.Name), append(r.spellers, spell)
+		r.fields, r.spellers = append(r.fields, column{field.Name, r.jsonTypes[field.DataTypeOID]}), append(r.spellers, spell)
 	}
 	params := make([][]byte, len(q.params))
 	for i, v := range q.params {
@@ -119,6 +122,7 @@ func (r *postgresResult) spellerOf(ctx context.Context, oid uint32, known map[ui
 	switch {
 	case base != 0:
 		spell, err = r.spellerOf(ctx, uint32(base), known)
+		r.jsonTypes[oid] = r.jsonTypes[uint32(base)]
 	case element != 0 && len(row[2]) == 1:
 		spell, err = r.spellerOf(ctx, uint32(element), known)
 		spell = (&postgresArray{element: spell, delimiter: row[2][0]}).append
@@ -127,11 +131,11 @@ func (r *postgresResult) spellerOf(ctx context.Context, oid uint32, known map[ui
 	return spell, err
 }
 
-func (r *postgresResult) columns() []string { return r.names }
+func (r *postgresResult) columns() []column { return r.fields }
 
 func (r *postgresResult) next() error {
 	if r.reader.NextRow() {
-		if r.cells = r.reader.Values(); len(r.cells) != len(r.names) {
+		if r.cells = r.reader.Values(); len(r.cells) != len(r.fields) {
 			return errors.New("the server sent a row that does not match the query's columns")
 		}
 		return nil
@@ -165,8 +169,7 @@ func (r *postgresResult) close() {
 
 func explainPostgres(err error) error {
 	if long, ok := errors.AsType[*pgproto3.ExceededMaxBodyLenErr](err); ok {
-		return fmt.Errorf("a row of %d bytes is over the limit of %d; select less of it, or raise memory.limit",
-			long.ActualBodyLen, long.MaxExpectedBodyLen)
+		return rowTooLong(long.ActualBodyLen, long.MaxExpectedBodyLen)
 	}
 	server, ok := errors.AsType[*pgconn.PgError](err)
 	if !ok {

@@ -34,9 +34,7 @@ func (s sqlite) open(ctx context.Context, q *Query, maxRowBytes int) (result, er
 type sqliteResult struct {
 	conn      *sqlite3.Conn
 	statement *sqlite3.Stmt
-	names     []string
-	// isJSON says which columns were declared as JSON in their table.
-	isJSON []bool
+	fields    []column
 }
 
 func (r *sqliteResult) start(q *Query) (err error) {
@@ -59,8 +57,8 @@ func (r *sqliteResult) start(q *Query) (err error) {
 		return errNoColumns
 	}
 	for i := range r.statement.ColumnCount() {
-		r.names = append(r.names, r.statement.ColumnName(i))
-		r.isJSON = append(r.isJSON, strings.HasPrefix(strings.ToUpper(r.statement.ColumnDeclType(i)), "JSON"))
+		isJSON := strings.HasPrefix(strings.ToUpper(r.statement.ColumnDeclType(i)), "JSON")
+		r.fields = append(r.fields, column{r.statement.ColumnName(i), isJSON})
 	}
 	err = q.checkParams(r.statement.BindCount())
 	for i := 0; i < len(q.params) && err == nil; i++ {
@@ -94,7 +92,7 @@ func (r *sqliteResult) bind(place int, v record.Value) error {
 	}
 }
 
-func (r *sqliteResult) columns() []string { return r.names }
+func (r *sqliteResult) columns() []column { return r.fields }
 
 func (r *sqliteResult) next() error {
 	if r.statement.Step() {
@@ -120,7 +118,7 @@ func (r *sqliteResult) appendCell(dst []byte, column int) []byte {
 		return appendBinary(dst, s.ColumnRawBlob(column))
 	case sqlite3.TEXT:
 		text := s.ColumnRawText(column)
-		if r.isJSON[column] && json.Valid(text) {
+		if r.fields[column].isJSON && json.Valid(text) {
 			return appendJSON(dst, text)
 		}
 		return appendText(dst, text)
