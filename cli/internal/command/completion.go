@@ -1,11 +1,24 @@
 package command
 
 import (
+	"errors"
 	"strings"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 )
+
+// addCompletionCommand adds cobra's `completion`, and makes an unknown shell a usage error. Cobra would print the help
+// and succeed, and the help would end up in the file meant for the script.
+func addCompletionCommand(root *cobra.Command) {
+	root.InitDefaultCompletionCmd()
+	for _, cmd := range root.Commands() {
+		if cmd.Name() == "completion" {
+			cmd.Example = "  source <(clinker completion bash)"
+			cmd.RunE = func(*cobra.Command, []string) error { return errors.New("expected bash, zsh, fish or powershell") }
+		}
+	}
+}
 
 // addCompletions tells the shell what each argument and flag takes, going by the names that the help shows for them.
 func addCompletions(cmd *cobra.Command) {

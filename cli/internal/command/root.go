@@ -2,6 +2,7 @@
 package command
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"os"
@@ -60,11 +61,17 @@ func Main(args []string) (code int) {
 		root.AddCommand(newCommand())
 	}
 	addCompletions(root)
+	addCompletionCommand(root)
 	root.SetHelpCommand(newHelp())
 	root.SetArgs(attachPlanFormat(args))
 	cmd, err := root.ExecuteC()
 	if done, ok := errors.AsType[exit](err); ok || err == nil {
 		return int(done)
+	}
+	if cmd == root && len(args) > 0 && strings.HasPrefix(args[0], "-") {
+		// Cobra takes the command's name for the value of a flag that it does not know, and blames the next word.
+		root.InitDefaultHelpFlag()
+		err = cmp.Or(root.ParseFlags(args), err)
 	}
 	fmt.Fprintf(os.Stderr, "error: %v\nSee `%s --help`.\n", err, cmd.CommandPath())
 	return exitRefused

@@ -38,6 +38,7 @@ func Run(args []string, stdin io.Reader, stdout, stderr io.Writer) (code int) {
 	root.SetIn(stdin)
 	root.SetOut(stdout)
 	root.SetErr(stderr)
+	addCompletionCommand(root)
 	cmd, err := root.ExecuteC()
 	switch {
 	case err == nil:
@@ -67,6 +68,17 @@ func newRoot() *cobra.Command {
 	root.SetVersionTemplate("cxl {{.Version}}\n")
 	root.AddCommand(newCheck(), newEval(), newFmt(), newRepl())
 	return root
+}
+
+// addCompletionCommand adds cobra's `completion`, which keeps the output that root has now. Left alone, it would answer
+// an unknown shell with the help, and succeed.
+func addCompletionCommand(root *cobra.Command) {
+	root.InitDefaultCompletionCmd()
+	for _, cmd := range root.Commands() {
+		if cmd.Name() == "completion" {
+			cmd.RunE = func(*cobra.Command, []string) error { return errors.New("give a shell: bash, zsh, fish or powershell") }
+		}
+	}
 }
 
 // version returns the module's version if it was installed from a tag.
