@@ -9,6 +9,7 @@ import (
 	"errors"
 	"io/fs"
 	"path/filepath"
+	"slices"
 	"strings"
 
 	"github.com/clinker-go/clinker/cxl/diag"
@@ -97,11 +98,14 @@ func Unreadable(code string, at diag.Span, kind, path string, err error) *diag.D
 
 func (p *Pipeline) check() (problems diag.List) {
 	s := &p.Settings
-	for _, pattern := range s.DateFormats {
-		if _, err := datefmt.Compile(pattern.String()); err != nil {
+	// A bad pattern is dropped once it is reported, or each Source would report it again as a fault of its own.
+	s.DateFormats = slices.DeleteFunc(s.DateFormats, func(pattern Text) bool {
+		_, err := datefmt.Compile(pattern.String())
+		if err != nil {
 			problems = append(problems, diag.Errorf("E000", pattern.Span(), "date_formats: %v", err))
 		}
-	}
+		return err != nil
+	})
 	if locale := s.DateLocale.String(); s.DateLocale.Given() && locale != "en" && !strings.HasPrefix(locale, "en-") && !strings.HasPrefix(locale, "en_") {
 		problems = append(problems, diag.Errorf("E000", s.DateLocale.Span(), "date_locale %q is not available: month and day names are English", locale).
 			Helpf("write en, or remove the key"))
