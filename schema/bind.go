@@ -2,6 +2,7 @@ package schema
 
 import (
 	"cmp"
+	"errors"
 	"slices"
 	"strings"
 
@@ -173,6 +174,10 @@ func (f *field) value(n *strictyaml.Node, t record.Type) (record.Value, error) {
 	}
 	if word := strings.ToLower(n.Text); t == record.TypeBool && (word == "y" || word == "n") {
 		return record.Bool(word == "y"), nil
+	}
+	// A reader's options have no bearing on a text in the schema.
+	if bad, ok := errors.AsType[*record.CoerceError](err); ok && strings.Contains(bad.Hint, "option") {
+		bad.Hint = ""
 	}
 	return record.Value{}, err
 }

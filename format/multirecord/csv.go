@@ -45,7 +45,7 @@ func NewCSVInput(shape format.Shape, layout Layout, opts csv.Options) (format.In
 		s.tagCell = layout.Records[0].field(layout.Discriminator.Field)
 	}
 	numbers := cell.Numbers{Decimal: opts.DecimalSeparator, Thousands: opts.ThousandsSeparator}
-	return newInput(s, shape, layout, flat.Spelling{Numbers: numbers, Nulls: slices.Clone(opts.NullValues)})
+	return newInput(s, shape, layout, flat.Spelling{Numbers: numbers, Nulls: slices.Clone(opts.NullValues), CSV: true})
 }
 
 func character(option string) byte {

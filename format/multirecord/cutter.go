@@ -211,8 +211,8 @@ func (c *cutter) check(k *kind, tag string, line []byte) error {
 	switch {
 	case c.broken:
 	case k == nil:
-		return c.fault(ErrUnknownTag, "no record type has the tag %.40q (E345); add it to records, whose tags are %s",
-			tag, c.input.layout.tags())
+		return c.fault(ErrUnknownTag, "no record type has the tag %.40q (E345); add it to records, whose tags are %s%s",
+			tag, c.input.layout.tags(), c.otherCause(line))
 	case len(k.counts) > 0:
 		return c.checkTrailer(k, line)
 	case len(k.sections) == 0 && len(c.trailers) > 0:
@@ -226,6 +226,25 @@ func (c *cutter) check(k *kind, tag string, line []byte) error {
 			"if several files were joined, read them apart", k.id)
 	}
 	return nil
+}
+
+// otherCause names the option that may account for a CSV line with an unknown tag, or returns "".
+func (c *cutter) otherCause(line []byte) string {
+	s, isCSV := c.input.syntax.(*csvSyntax)
+	if !isCSV {
+		return ""
+	}
+	for _, delimiter := range []byte(",;\t|") {
+		other := *s
+		other.delimiter = delimiter
+		if tag, _ := other.newLexer().tag(line, &c.arena); c.input.kindOf(tag) != nil {
+			return fmt.Sprintf(", or set delimiter: %q, under which the line has the tag %q", string(delimiter), tag)
+		}
+	}
+	if c.body == 0 && len(c.headers) == 0 {
+		return ", or set skip_rows if a title stands above the records"
+	}
+	return ""
 }
 
 // sameFields compares two lines as they would be read, so that padding and quotes do not count.

@@ -77,7 +77,7 @@ func NewInput(shape format.Shape, opts ReadOptions) (format.Input, error) {
 }
 
 func (in *input) newColumn(c format.Column) (*column, error) {
-	converter, err := cell.New(in.shape, c, cell.Numbers{})
+	converter, err := cell.NewPlain(in.shape, c)
 	c.Type = c.Type.Base()
 	return &column{c, converter}, err
 }

@@ -61,6 +61,19 @@ func TestMonthFirstWarnsOnceAndDayFirstEndsTheFile(t *testing.T) {
 	assert.ErrorContains(t, fatal, `in.csv: line 4: column "sown": "25/03/2031"`)
 }
 
+func TestAdviceNamesNoOptionThatTheFormatLacks(t *testing.T) {
+	column := format.Column{Name: "kg", Type: record.TypeInt}
+	plain, err := cell.NewPlain(format.Shape{}, column)
+	require.NoError(t, err)
+	for _, text := range []string{"12,5", "1,200", "n/a", "#REF!", "Total"} {
+		_, err := converter(t, format.Shape{}, column, cell.Numbers{}).Convert(text, nil)
+		assert.ErrorContains(t, err, "option", text)
+		_, err = plain.Convert(text, nil)
+		require.ErrorContains(t, err, "declare the column as string", text)
+		assert.NotContains(t, err.Error(), "option", text)
+	}
+}
+
 func TestBadPatternNamesItsColumn(t *testing.T) {
 	_, err := cell.New(format.Shape{}, format.Column{Name: "sown", Type: record.TypeDate, DateFormat: "%Q"}, cell.Numbers{})
 	assert.ErrorContains(t, err, `column "sown": the date format "%Q"`)

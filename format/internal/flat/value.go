@@ -16,6 +16,8 @@ import (
 type Spelling struct {
 	Numbers cell.Numbers
 	Nulls   []string
+	// CSV says that the format has the options that set them.
+	CSV bool
 }
 
 // Reader makes a column's value of a field's text. It is safe for concurrent use.
@@ -55,9 +57,10 @@ func NewReader(f Field, column format.Column, shape format.Shape, spelling Spell
 	if r.first, err = cell.New(shape, first, spelling.Numbers); err != nil {
 		return nil, err
 	}
+	r.first.NotCSV, r.first.NoFooter = !spelling.CSV, true
 	if r.to != r.from && r.to != record.TypeAny && (r.to != record.TypeNumeric || !IsNumeric(r.from)) {
 		column.Name = f.Name
-		r.second, err = cell.New(shape, column, cell.Numbers{})
+		r.second, err = cell.NewPlain(shape, column)
 	} else if !r.limited && len(spelling.Nulls) == 0 && spelling.Numbers == (cell.Numbers{}) {
 		r.quick = r.from
 		if first.DateFormat != "" && r.from == record.TypeDate || len(shape.DateFormats) > 2 && r.from == record.TypeDate {

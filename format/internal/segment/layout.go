@@ -104,7 +104,7 @@ func (in *input) declaredTargets() (map[string]target, error) {
 		}
 		if base := col.Type.Base(); base != record.TypeString && base != record.TypeAny {
 			var err error
-			if t.converter, err = cell.New(in.shape, col, cell.Numbers{}); err != nil {
+			if t.converter, err = cell.NewPlain(in.shape, col); err != nil {
 				return nil, err
 			}
 		}

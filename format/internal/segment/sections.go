@@ -79,7 +79,7 @@ func (in *input) addSection(s section, fields []record.Column) error {
 	shape := in.shape
 	shape.DateFormats = slices.Concat(shape.DateFormats, compactDates)
 	for _, field := range fields {
-		converter, err := cell.New(shape, format.Column{Name: field.Name, Type: field.Type}, cell.Numbers{})
+		converter, err := cell.NewPlain(shape, format.Column{Name: field.Name, Type: field.Type})
 		if err != nil {
 			return err
 		}
