@@ -1,7 +1,9 @@
 package fixedwidth
 
 import (
+	"bytes"
 	"errors"
+	"fmt"
 	"io"
 
 	"github.com/clinker-go/clinker/format"
@@ -17,8 +19,9 @@ type input struct {
 	shortcuts []flat.Shortcut
 	encoding  string
 	maxBytes  int
-	// recordWidth is 0 if lines have separators.
-	recordWidth int
+	warn      func(string)
+	// width is the furthest field end. recordWidth is the same, or 0 if lines have separators.
+	width, recordWidth int
 }
 
 type boundField struct {
@@ -41,12 +44,13 @@ func NewInput(shape format.Shape, layout []Field, opts ReadOptions) (format.Inpu
 	if err := textio.CheckEncoding(opts.Encoding); err != nil {
 		return nil, &OptionError{Key: "encoding", Reason: err.Error()}
 	}
-	in := &input{encoding: opts.Encoding, maxBytes: shape.MaxRecordBytes}
+	in := &input{encoding: opts.Encoding, maxBytes: shape.MaxRecordBytes, warn: shape.Warn}
 	names := make([]string, len(fields))
 	for i, f := range fields {
-		if names[i] = f.Name; separator == "" {
-			in.recordWidth = max(in.recordWidth, f.Start+f.Width)
-		}
+		names[i], in.width = f.Name, max(in.width, f.Start+f.Width)
+	}
+	if separator == "" {
+		in.recordWidth = in.width
 	}
 	in.columns = flat.Bind(shape, names)
 	for _, f := range fields {
@@ -66,12 +70,13 @@ func (in *input) Open(r io.Reader, name string) (format.Cutter, error) {
 		return nil, err
 	}
 	filler := textio.NewFiller(source, name, in.maxBytes)
-	return &cutter{file: file, source: source, header: in.columns.Header(), filler: filler, line: 1}, nil
+	return &cutter{input: in, file: file, source: source, header: in.columns.Header(), filler: filler, line: 1}, nil
 }
 
 func (in *input) NewDecoder() format.Decoder { return &decoder{input: in} }
 
 type cutter struct {
+	input  *input
 	file   *flat.File
 	source io.Closer
 	header *format.Header
@@ -96,8 +101,18 @@ func (c *cutter) Next(chunk *format.Chunk) error {
 	if fault, ok := errors.AsType[*format.InputError](c.err); ok && errors.Is(fault.Err, format.ErrRecordTooLong) {
 		fault.Reason += "; if the file has no line ends, set line_separator: none"
 	}
-	c.line += int64(c.file.Count(chunk.Data))
+	if c.line += int64(c.file.Count(chunk.Data)); c.line == 1 && c.err == nil {
+		c.doubtOneLine(len(chunk.Data) / c.file.Unit())
+	}
 	return c.err
+}
+
+// doubtOneLine warns if a file without any line end has room for several records, as all but the first go unread.
+func (c *cutter) doubtOneLine(length int) {
+	if in := c.input; in.warn != nil && length >= 2*in.width {
+		in.warn(fmt.Sprintf("%s has no line ends, so it is one record, of whose %d positions the layout reads %d; "+
+			"if it holds several, set line_separator: none", c.file.Name, length, in.width))
+	}
 }
 
 type decoder struct {
@@ -106,6 +121,8 @@ type decoder struct {
 	rest   []byte
 	// stride is the length of every line of the chunk, or 0 if their ends must be sought.
 	stride int
+	// full is the length in bytes from which a line is a record even if it is blank.
+	full int
 	// line is the number of the line read last.
 	line int64
 }
@@ -113,16 +130,24 @@ type decoder struct {
 func (d *decoder) Load(c *format.Chunk) (count format.Count) {
 	d.slicer.Load(c.State.(*flat.File), c.Data)
 	d.rest, d.line = c.Data, c.Line-1
-	if d.stride = d.slicer.Stride(c.Data); d.stride > 0 {
+	d.stride, d.full = d.slicer.Stride(c.Data), d.input.width*d.slicer.Unit()
+	if d.stride > d.full+1 || d.stride > d.full && bytes.IndexByte(c.Data, '\r') < 0 {
 		return format.Count{Records: len(c.Data) / d.stride}
 	}
 	for rest := c.Data; len(rest) > 0; {
 		var line []byte
-		if line, rest = d.slicer.Line(rest); len(line) > 0 {
+		if line, rest = d.slicer.Line(rest); d.isRecord(line) {
 			count.Records++
+		} else if len(line) > 0 {
+			count.Blank++
 		}
 	}
 	return count
+}
+
+// isRecord is false for a blank line, unless it fills the layout: that is how a record of nulls is written.
+func (d *decoder) isRecord(line []byte) bool {
+	return len(line) >= d.full || len(line) > 0 && !d.slicer.IsBlank(line)
 }
 
 func (d *decoder) Decode(b *record.Batch) error {
@@ -136,7 +161,7 @@ func (d *decoder) Decode(b *record.Batch) error {
 		} else if line, d.rest = d.rest[:d.stride-1], d.rest[d.stride:]; line[len(line)-1] == '\r' {
 			line = line[:len(line)-1]
 		}
-		if d.line++; len(line) == 0 {
+		if d.line++; !d.isRecord(line) {
 			continue
 		}
 		if err := d.decode(b, line); err != nil {

@@ -86,7 +86,7 @@ func TestLinesAndEncodings(t *testing.T) {
 		opts       options
 		want       string
 	}{
-		{"both line ends", "01abc\r\n\n\r\n02de more\n  \n03", options{}, `{"id":1,"code":"abc"} {"id":2,"code":"de"} {} {"id":3}`},
+		{"both line ends", "01abc\r\n\n\r\n02de more\n  \n03", options{}, `{"id":1,"code":"abc"} {"id":2,"code":"de"} {"id":3}`},
 		{"no separators", "01abc02d\nf", options{LineSeparator: "none"}, `{"id":1,"code":"abc"} {"id":2,"code":"d\nf"}`},
 		{"UTF-8 counts bytes", "\xef\xbb\xbf01Åsb\xff", options{}, `{"id":1,"code":"Ås"}`},
 		{"one byte a character", "01\xc5sb\n", options{Encoding: "latin1"}, `{"id":1,"code":"Åsb"}`},

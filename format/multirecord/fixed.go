@@ -73,7 +73,7 @@ func (l *fixedLexer) next(data []byte) (line, rest []byte, lines int) {
 
 func (l *fixedLexer) tag(line []byte, arena *record.Arena) (string, class) {
 	tag, _ := l.slicer.Cut(line, &l.tagField, arena)
-	if tag = strings.TrimSpace(tag); tag == "" && strings.TrimSpace(l.slicer.Text(line, arena)) == "" {
+	if tag = strings.TrimSpace(tag); (tag == "" || tag == "\x1a") && l.slicer.IsBlank(line) {
 		return "", blankLine
 	}
 	return tag, dataLine

@@ -6,6 +6,7 @@ import (
 	"encoding/binary"
 	"fmt"
 	"io"
+	"slices"
 	"strings"
 	"unicode/utf8"
 
@@ -34,19 +35,28 @@ type File struct {
 	Name string
 	// newDecoder is nil for UTF-8.
 	newDecoder func() transform.Transformer
-	// lf and cr are those characters in the file's encoding. Their length is that of a position.
+	// lf ends a line, and cr may stand before it, in the file's encoding. Their length is that of a position.
 	lf, cr string
 	// size is the length in bytes of a record, if there are no separators.
 	size int
 }
 
-// Open settles the encoding of r, and returns its bytes behind the mark. recordWidth is 0 if lines have separators.
+// sampleBytes is how much of a file is searched for an LF before another line end is considered.
+const sampleBytes = 64 << 10
+
+const (
+	ebcdicSpace = 0x40
+	ebcdicCtrlZ = 0x3F
+)
+
+// Open settles the encoding and the line end of r, and returns its bytes behind the mark. recordWidth is 0 if lines
+// have separators.
 func Open(r io.Reader, name, encoding string, recordWidth int) (*File, io.ReadCloser, error) {
 	raw, err := textio.OpenBytes(r)
 	if err != nil {
 		return nil, nil, &format.InputError{File: name, Reason: err.Error(), Err: err}
 	}
-	source := bufio.NewReaderSize(raw, 16)
+	source := bufio.NewReaderSize(raw, sampleBytes)
 	head, readErr := source.Peek(4)
 	newDecoder, mark, err := textio.Decoder(head, encoding)
 	if readErr != nil && readErr != io.EOF {
@@ -67,12 +77,48 @@ func Open(r io.Reader, name, encoding string, recordWidth int) (*File, io.ReadCl
 			}
 		}
 	}
-	f.size = recordWidth * len(f.lf)
+	var rest io.Reader = source
+	if f.size = recordWidth * len(f.lf); f.size == 0 {
+		rest = f.settleLineEnd(source)
+	}
 	return f, struct {
 		io.Reader
 		io.Closer
-	}{source, raw}, nil
+	}{rest, raw}, nil
 }
+
+// settleLineEnd makes a lone CR, or the NEL of EBCDIC, the line end of a file that has those and no LF. Such a file
+// would otherwise be one long line, of which only the first record is looked at. It returns the unread file.
+func (f *File) settleLineEnd(source *bufio.Reader) io.Reader {
+	var head []byte
+	var err error
+	for err == nil && len(head) < sampleBytes && f.Count(head) == 0 {
+		// Only as much is waited for as it takes, since a pipe may deliver slowly.
+		head, err = source.Peek(max(len(head)+1, source.Buffered()))
+	}
+	ends := []string{f.lf, f.cr}
+	if len(head) == sampleBytes {
+		head = bytes.TrimSuffix(head, []byte(f.cr)) // an LF may follow
+	}
+	if f.lf == "\x25" {
+		ends = []string{f.lf, "\x15", f.cr}
+	}
+	if i := slices.IndexFunc(ends, func(end string) bool { return (&File{lf: end}).Count(head) > 0 }); i > 0 {
+		f.lf = ends[i]
+	}
+	if err != nil && err != io.EOF {
+		// Peek has used the error up.
+		return io.MultiReader(bytes.NewReader(head), failing{err})
+	}
+	return source
+}
+
+type failing struct{ err error }
+
+func (f failing) Read([]byte) (int, error) { return 0, f.err }
+
+// Unit returns the number of bytes in a position.
+func (f *File) Unit() int { return len(f.lf) }
 
 // Split implements [textio.Splitter].
 func (f *File) Split(data []byte, seen int, final bool) (int, error) {
@@ -220,6 +266,15 @@ func (s *Slicer) Text(raw []byte, arena *record.Arena) string {
 		text = append(text, 0xFF)
 	}
 	return record.View(text).Str()
+}
+
+// IsBlank reports whether a line has only white space, or the Ctrl-Z with which DOS ends a file.
+func (s *Slicer) IsBlank(line []byte) bool {
+	// The first byte spares most lines the decoding.
+	if len(line) > 0 && line[0] > ' ' && line[0] != ebcdicSpace && line[0] != ebcdicCtrlZ {
+		return false
+	}
+	return strings.Trim(s.Text(line, nil), " \t\r\x1a") == ""
 }
 
 // Short says what is wrong with a last record that lacks bytes in a file without separators, and is otherwise "".
