@@ -11,6 +11,8 @@ type scanner struct {
 	f *segment.File
 	// byLF says that LF ends every segment, as it did the file's first.
 	byLF bool
+	// warned says that an LF before what looks like a segment has been pointed out.
+	warned bool
 	// next has the places of the next CR, LF and end of block in the data being scanned, or its length.
 	next [3]int
 
@@ -76,6 +78,10 @@ func (s *scanner) segmentEnd(data []byte, from int, final bool) int {
 			return -1
 		case startsEnvelope(data[end+1:], s.f.Syntax.Element):
 			return end
+		case !s.warned && startsSegment(data[end+1:], s.f.Syntax.Element):
+			s.warned = true
+			s.f.Warn("segment %d holds an LF followed by %q, which is read as data because the file's first segment ends "+
+				"with CR; if it starts a segment, save the file with one kind of line end", s.f.Number+1, data[end+1:end+5])
 		}
 		from = end + 1
 	}

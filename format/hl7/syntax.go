@@ -100,3 +100,9 @@ func startsEnvelope(text []byte, separator byte) bool {
 	_, err := syntaxOf(text[3], string(text[4:lookahead-1]))
 	return err == nil && !segment.IsAlphanumeric(text[3]) && !bytes.ContainsAny(text[3:4], "\r\n\x1c")
 }
+
+// startsSegment reports whether the text behind an LF looks like a tag and its separator.
+func startsSegment(text []byte, separator byte) bool {
+	return len(text) >= 4 && text[3] == separator && 'A' <= text[0] && text[0] <= 'Z' &&
+		segment.IsAlphanumeric(text[1]) && segment.IsAlphanumeric(text[2])
+}

@@ -38,6 +38,10 @@ func (s *scanner) lines(text []byte, final bool) (bool, error) {
 // lastLine takes what follows the file's last line end.
 func (s *scanner) lastLine(text []byte) (bool, error) {
 	m := &s.m
+	if n := bytes.Index(text[m.at:], []byte("\r:")); n >= 0 {
+		return false, s.fault(m.at+n, "a line ends with CR alone, so the field behind it cannot be told from text; "+
+			"save the file with CRLF or LF line ends")
+	}
 	if !s.bare {
 		return false, s.fault(m.blocks[textBlock].start, "block 4 is not closed by a line that starts with -}; the file is cut off")
 	}

@@ -201,3 +201,10 @@ func (d *Dialect) within(reference string) string {
 	}
 	return " in " + d.Message + " " + Quote(reference)
 }
+
+// Warn reports something doubtful in the file that is no fault.
+func (f *File) Warn(message string, args ...any) {
+	if warn := f.input.shape.Warn; warn != nil {
+		warn(f.name + ": " + fmt.Sprintf(message, args...))
+	}
+}
