@@ -9,6 +9,7 @@ package envelope
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/clinker-go/clinker/core/internal/bind"
 	"github.com/clinker-go/clinker/core/internal/config"
@@ -162,6 +163,12 @@ func (e *binder) bindHeader(env *bind.Env, key string, text config.Text) *cxl.Ex
 
 func (e *binder) bindFooter(env *bind.Env, key string, text config.Text) *cxl.Expr {
 	compiled, list := cxl.CompileAggregateExpr(env.Source(key, text), &env.Env, nil)
+	for _, d := range list {
+		// The checker speaks of an Aggregate's keys and of any(), and a footer has neither.
+		if name, loose := strings.CutSuffix(d.Message, " is not a key of the group, so it must stand inside an aggregate"); loose {
+			d.Message, d.Help = name+" is a column, so it must stand inside an aggregate", "use count, sum, avg, min or max"
+		}
+	}
 	if env.Report(key, list); compiled == nil {
 		return nil
 	}

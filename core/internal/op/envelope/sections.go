@@ -3,6 +3,7 @@ package envelope
 import (
 	"fmt"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/clinker-go/clinker/core/internal/sortkey"
@@ -28,20 +29,40 @@ func (c *catalog) overwrite(sections record.Value, columns []record.Entry, arena
 	changed := arena.Entries(len(entriesOf(sections)))
 	for i, s := range entriesOf(sections) {
 		old := entriesOf(s.Value)
-		fields, touched := append(arena.Entries(len(old) + len(columns))[:0], old...), false
+		fields := append(arena.Entries(len(old) + len(columns))[:0], old...)
 		for _, column := range columns {
 			if at := slices.IndexFunc(fields, func(f record.Entry) bool { return f.Key == column.Key }); at >= 0 {
-				fields[at], touched = column, true
+				fields[at] = column
 			} else if slices.Contains(c.wanted[s.Key], column.Key) {
 				// The section has such a field, but the file gave it no value.
-				fields, touched = append(fields, column), true
+				fields = append(fields, column)
+			} else {
+				continue
 			}
+			amendHeader(fields, column)
 		}
-		if changed[i] = s; touched {
-			changed[i].Value = record.Map(slices.DeleteFunc(fields, remembered))
+		if changed[i] = s; len(fields) > 0 {
+			changed[i].Value = record.Map(fields)
 		}
 	}
 	return record.Map(changed)
+}
+
+// amendHeader puts a field such as e13 into the raw header that its section remembers, if it does. A writer repeats
+// that header, and needs the elements that the section does not list.
+func amendHeader(fields []record.Entry, field record.Entry) {
+	at := slices.IndexFunc(fields, func(f record.Entry) bool { return remembered(f) && f.Value.Kind() == record.KindArray })
+	position, err := strconv.Atoi(strings.TrimLeft(field.Key, "ef"))
+	if at < 0 || err != nil || position < 1 {
+		return
+	}
+	old := fields[at].Value.Array()
+	elements := slices.Repeat([]record.Value{record.String("")}, max(len(old), position))
+	if copy(elements, old); field.Value.IsNull() {
+		field.Value = record.String("")
+	}
+	elements[position-1] = field.Value
+	fields[at].Value = record.Array(elements)
 }
 
 // made returns the sections that the node makes, given the values of all the headers' fields and then the footers'.
