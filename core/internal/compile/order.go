@@ -187,6 +187,45 @@ func (g *graph) flat() []*plan.Node {
 	return nodes
 }
 
+// writersFirst reorders the nodes of the init phase, so that one which only feeds an init Transform comes after the init
+// Transforms whose variables it reads, wherever the file lists them. Where that cannot be, binding refuses the reader.
+func (c *compiler) writersFirst(nodes []*plan.Node) []*plan.Node {
+	before, pending := map[*plan.Node][]*plan.Node{}, map[*plan.Node]bool{}
+	for _, node := range nodes {
+		before[node], pending[node] = slices.Concat(c.feeds[node], c.initWritersFor(node)), true
+	}
+	var ordered []*plan.Node
+	for len(nodes) > 0 {
+		next := max(0, slices.IndexFunc(nodes, func(node *plan.Node) bool {
+			return !slices.ContainsFunc(before[node], func(other *plan.Node) bool { return pending[other] })
+		}))
+		ordered, pending[nodes[next]] = append(ordered, nodes[next]), false
+		nodes = slices.Delete(nodes, next, next+1)
+	}
+	return ordered
+}
+
+// initWritersFor returns the init Transforms whose variables a node may read. Its CXL cannot be compiled yet, so this
+// goes by the text: one too many only changes the order of work.
+func (c *compiler) initWritersFor(node *plan.Node) []*plan.Node {
+	if c.graphs[node] == nil || bind.IsInit(node) {
+		return nil
+	}
+	var writers []*plan.Node
+	for _, v := range c.graphs[node].scope.Variables {
+		if v.Writer != nil && bind.IsInit(v.Writer) && mentions(node.Config.YAML, "."+v.Name) {
+			writers = append(writers, v.Writer)
+		}
+	}
+	return writers
+}
+
+func mentions(n *strictyaml.Node, text string) bool {
+	return n != nil && (strings.Contains(n.Text, text) ||
+		slices.ContainsFunc(n.Items, func(item *strictyaml.Node) bool { return mentions(item, text) }) ||
+		slices.ContainsFunc(n.Entries, func(entry strictyaml.Entry) bool { return mentions(entry.Value, text) }))
+}
+
 // feeding returns those of a flat list of nodes for which test holds, and all that they read.
 func (c *compiler) feeding(nodes []*plan.Node, test func(*plan.Node) bool) map[*plan.Node]bool {
 	found := map[*plan.Node]bool{}

@@ -17,18 +17,17 @@ func (c *compiler) bindAll(g *graph) {
 	nodes := g.flat()
 	early := c.feeding(nodes, bind.IsInit)
 	late := c.feeding(nodes, func(node *plan.Node) bool { return !early[node] })
-	for _, phase := range []plan.Phase{plan.Init, plan.Main} {
-		for _, node := range nodes {
-			if early[node] != (phase == plan.Init) {
-				continue
-			}
-			from := len(c.Plan.Steps)
+	for _, node := range c.writersFirst(slices.DeleteFunc(slices.Clone(nodes), func(node *plan.Node) bool { return !early[node] })) {
+		c.bindNode(node)
+	}
+	for _, step := range c.Plan.Steps {
+		if step.Phase == plan.Main {
+			step.Phase = plan.Init
+		}
+	}
+	for _, node := range nodes {
+		if !early[node] {
 			c.bindNode(node)
-			for _, step := range c.Plan.Steps[from:] {
-				if step.Phase == plan.Main {
-					step.Phase = phase
-				}
-			}
 		}
 	}
 	for _, source := range c.Plan.Sources {

@@ -49,7 +49,11 @@ func (j *Judge) HeldBy(row []record.Value) ([]byte, error) {
 		}
 		j.group = k.appendGroup(j.group[:0], row)
 		failed := j.has(failedForSome) && (origin.Is(plan.Merged) || j.has(failedForAll) || j.has(uint16(origin.Source())))
-		if failed || k.partial && j.has(failedInPart) {
+		if failed {
+			return j.group, j.err
+		}
+		if k.partial && j.has(failedInPart) {
+			j.group = k.appendName(j.group[:0], row, endOfPart)
 			return j.group, j.err
 		}
 	}

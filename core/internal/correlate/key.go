@@ -40,13 +40,25 @@ func (k key) allNull(row []record.Value) bool {
 	return !slices.ContainsFunc(k.slots, func(slot int) bool { return !row[slot].IsNull() })
 }
 
+// A name has one of these bytes in front of each value, and another behind the last.
+const (
+	endOfGroup byte = iota
+	nextValue
+	// endOfPart puts the rows that have only the start of a failed key behind the triggers, which have all of it.
+	endOfPart
+)
+
 // appendGroup appends the name of a row's group. Names sort in key order, and none is the start of another.
 // A row whose key is all null is a group by itself.
 func (k key) appendGroup(dst []byte, row []record.Value) []byte {
+	return k.appendName(dst, row, endOfGroup)
+}
+
+func (k key) appendName(dst []byte, row []record.Value, end byte) []byte {
 	for _, slot := range k.slots {
-		dst = sortkey.Append(append(dst, 1), row[slot], sortkey.Order{})
+		dst = sortkey.Append(append(dst, nextValue), row[slot], sortkey.Order{})
 	}
-	dst = binary.BigEndian.AppendUint16(append(dst, 0), k.id)
+	dst = binary.BigEndian.AppendUint16(append(dst, end), k.id)
 	if k.allNull(row) {
 		dst = sortkey.AppendUint64(dst, uint64(plan.OriginOf(row).Record()))
 	}

@@ -174,6 +174,8 @@ func (o *Output) Config() *config.Output { return o.Node.Config.Config.(*config.
 // PathValues returns what the plan knows of the tokens in the path of an Output that some Sources feed.
 func (p *Plan) PathValues(sources []*Source) outfile.Values {
 	v := outfile.Values{Channel: p.Channel, PipelineHash: p.Config.Hash, Partition: p.Partition.Index}
+	// Each run sets its own ids. Left empty until then, they would make {batch_id}/out.csv look absolute.
+	v.ExecutionID, v.BatchID = "{execution_id}", "{batch_id}"
 	for _, s := range sources {
 		v.Sources = append(v.Sources, outfile.Source{Name: s.Node.Name, Path: config.Or(s.Config().Path, "")})
 	}

@@ -99,10 +99,15 @@ func (a *binder) orderedForKeys() bool {
 	})
 }
 
+// mayStream reports whether the pipeline's text allows streaming. The files that its Sources find may yet rule it out.
+func (a *binder) mayStream() bool {
+	return a.cfg.Strategy != "hash" && !a.shape.relaxed && a.cfg.TimeWindow == nil && a.orderedForKeys()
+}
+
 // streams reports whether the contributions of each group are adjacent, and the groups come in the order of leaving.
 func (a *binder) streams() bool {
 	in := a.in
-	if a.cfg.Strategy == "hash" || a.shape.relaxed || a.cfg.TimeWindow != nil || !a.orderedForKeys() {
+	if !a.mayStream() {
 		return false
 	}
 	scattered := slices.ContainsFunc(in.Order[:len(a.keys)], func(f plan.SortField) bool { return f.Scattered })
@@ -299,8 +304,10 @@ func (a *binder) resultLayout(program *cxl.Program, base int) plan.Layout {
 	l := a.group.Clone()
 	hidden := l.Columns[len(a.keys):]
 	l.Columns, l.Width = l.Columns[:len(a.keys):len(a.keys)], base+program.Width()
-	if a.Node.Strategy == "streaming" && a.prepare.document == 0 {
-		l.Order, l.OrderIsGlobal = a.in.Order[:len(a.keys)], true
+	if a.mayStream() {
+		// The order is kept even where it holds only file by file, so that a second file cannot get a later node refused.
+		l.Order, l.OrderIsGlobal = a.in.Order[:len(a.keys)], a.Node.Strategy == "streaming" && a.prepare.document == 0
+		l.Mixed = !l.OrderIsGlobal
 	}
 	for _, emit := range program.Emits() {
 		c := plan.Column{Name: emit.Name, Type: emit.Type, Slot: base + emit.Slot, Exact: emit.Exact}

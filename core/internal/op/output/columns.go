@@ -52,6 +52,11 @@ func (o *output) pick(b *bind.Builder) {
 	for _, c := range o.written {
 		o.fields = append(o.fields, format.Field{Name: c.Name, Slot: c.Slot})
 	}
+	// An entry is read backwards only for a column that no other entry renames. Otherwise its key may yet be widened.
+	claimed := map[string]bool{}
+	for _, entry := range cfg.Mapping {
+		claimed[entry.Key.String()] = true
+	}
 	for _, entry := range cfg.Mapping {
 		key, other := entry.Key.String(), entry.Value.String()
 		switch i, j := place(key), place(other); {
@@ -59,7 +64,8 @@ func (o *output) pick(b *bind.Builder) {
 			b.Errorf("E000", entry.Key.Span(), "the mapping of %q has no new name", key).Helpf("write `%s: NEW_NAME`", key)
 		case i >= 0:
 			o.fields[i].Name = other
-		case j >= 0:
+		case j >= 0 && !claimed[other]:
+			claimed[other] = true
 			o.fields[j].Name = key
 		default:
 			o.unmatched(b, entry.Key, rename{key: key, other: other, maps: true})
