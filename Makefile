@@ -6,7 +6,7 @@ MODULES := $(patsubst %/go.mod,%,$(wildcard */go.mod))
 COMMANDS := ./cli/cmd/clinker ./cxl-cli/cmd/cxl
 PLATFORMS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64 windows/arm64
 
-LINT_VERSION := 2.15.0
+LINT_VERSION := 2.12.2
 LINT := bin/tools/golangci-lint-$(LINT_VERSION)/golangci-lint
 
 .PHONY: build test race-test bench race lint fmt-check vet cross tidy api dist demo clean help

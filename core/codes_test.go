@@ -77,7 +77,7 @@ var circumstances = map[string]func(e *example){
 		go func() { done <- first.run() }()
 		select {
 		case <-reading:
-			e.Cleanup(func() { close(release); _ = <-done })
+			e.Cleanup(func() { close(release); <-done })
 		case list := <-done:
 			e.Fatalf("the first run ended without reading: %v", list)
 		}

@@ -187,7 +187,9 @@ func requireCountsAddUp(t *testing.T, p *Plan, report *Report) {
 
 func TestSpillsAreCompressedAsPlanned(t *testing.T) {
 	spilled := func(t *testing.T, settings, mode string) (said string, bytes int64) {
-		layOut(t, settings, shapes[1].nodes, fmt.Sprintf("[storage.spill]\ncompress = %q\n", mode))
+		// `auto` gives up on blocks that hardly shrink, so each group holds a long, dull text.
+		dull := strings.Replace(shapes[1].nodes, "sum(n)", `max(n.to_string().repeat(200))`, 1)
+		layOut(t, settings, dull, fmt.Sprintf("[storage.spill]\ncompress = %q\n", mode))
 		p, shown := planAndShow(t)
 		return shown.Storage.Compression.Operators[0].Compression, runSpillingAt(t, p, 1).Spilled["x"]
 	}

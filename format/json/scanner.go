@@ -100,7 +100,7 @@ func (s *scanner) need(n int) []byte {
 
 // readError is nil unless reading has failed.
 func (s *scanner) readError() error {
-	if s.err == io.EOF { //nolint:errorlint // a failure that wraps io.EOF is no clean end
+	if s.err == io.EOF { // a failure that wraps io.EOF is no clean end
 		return nil
 	}
 	return s.err

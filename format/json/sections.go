@@ -79,7 +79,7 @@ func (in *input) ScanSections(r io.Reader, name string) (record.Value, error) {
 func (x *search) runOnLines(lines *lineCutter) error {
 	c := format.Chunk{Buffer: make([]byte, fullWindow)}
 	for x.missing > 0 {
-		if err := lines.Next(&c); err == io.EOF { //nolint:errorlint // a failure that wraps io.EOF is no clean end
+		if err := lines.Next(&c); err == io.EOF { // a failure that wraps io.EOF is no clean end
 			return nil
 		} else if err != nil {
 			return err

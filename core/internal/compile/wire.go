@@ -59,12 +59,8 @@ func (c *compiler) bindNode(node *plan.Node) {
 	if other := g.scope.Nodes[lookup.String()]; lookup.Given() && other != nil && !b.Failed() && !node.Ancestors()[other] {
 		node.Inputs = append(node.Inputs, other.Outputs[0])
 	}
-	switch operator := operators[node.Config.Type]; {
-	case b.Failed():
-	case operator == nil:
-		b.Errorf("E000", node.Config.At("type"), "nodes of type %s are not supported yet", node.Config.Type)
-	default:
-		operator(b)
+	if !b.Failed() {
+		operators[node.Config.Type](b)
 	}
 	if b.Failed() {
 		c.failed[node] = true

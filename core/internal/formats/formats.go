@@ -128,7 +128,7 @@ func ForOutput(b *bind.Builder, cfg *config.Output) *Output {
 func decode(b *bind.Builder, name string, at diag.Span, options *strictyaml.Node, side func(Format) reflect.Type) any {
 	i := slices.IndexFunc(All, func(f Format) bool { return f.Name == name })
 	if i < 0 {
-		b.Errorf("E000", at, "the type %s is not supported yet", name)
+		b.Errorf("E000", at, "%s is not a file format", name)
 		return nil
 	}
 	var d strictyaml.Decoder

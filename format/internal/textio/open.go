@@ -166,5 +166,5 @@ func readSome(r io.Reader, p []byte) (int, error) {
 
 // Ended reports whether err is the clean end of a stream. An error that only wraps io.EOF is a failure.
 func Ended(err error) bool {
-	return err == io.EOF //nolint:errorlint // errors.Is would take a cut-off stream for a whole one
+	return err == io.EOF // errors.Is would take a cut-off stream for a whole one
 }
