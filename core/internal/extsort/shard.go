@@ -29,8 +29,11 @@ type Shard struct {
 }
 
 // Add copies one record into the shard.
-func (s *Shard) Add(key, payload []byte) {
-	k, p := len(key), len(payload)
+func (s *Shard) Add(key, payload []byte) { s.AddSplit(key, payload, "") }
+
+// AddSplit is Add for a payload that is in two parts.
+func (s *Shard) AddSplit(key, payload []byte, tail string) {
+	k, p := len(key), len(payload)+len(tail)
 	var body []byte
 	if k|p < 0x80 {
 		rec := s.slabs.Take(2 + k + p)
@@ -41,7 +44,9 @@ func (s *Shard) Add(key, payload []byte) {
 		body = rec[n+binary.PutUvarint(rec[n:], uint64(p)):]
 	}
 	copy(body, key)
-	copy(body[k:], payload)
+	if copy(body[k:], payload); tail != "" {
+		copy(body[k+len(payload):], tail)
+	}
 	s.common.add(key)
 	s.count++
 	s.total++

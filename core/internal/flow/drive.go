@@ -183,7 +183,7 @@ func (d *drive) process(f *feed, reader Reader, size int, preferred *Worker) {
 
 	if err := Guard(func() error {
 		if large {
-			if err := r.Memory.MakeRoom(w.ID, 2*int64(size)); err != nil {
+			if err := r.Memory.MakeRoomForItem(w.ID, int64(size)); err != nil {
 				return err
 			}
 		}

@@ -55,6 +55,7 @@ type Arbiter struct {
 	unseen   atomic.Int64 // resident bytes beyond the reserve that no holder accounts for
 	peak     atomic.Int64
 	overrun  atomic.Bool // resident memory has stayed over the limit
+	watched  bool        // by a Backstop, so the run owns its process
 
 	mu      sync.Mutex
 	holders []*Holder

@@ -12,8 +12,20 @@ type Backstop struct {
 // overrunSamples is how many samples in a row must be over the limit, after all relief, for the run to fail.
 const overrunSamples = 100
 
-// NewBackstop returns a backstop for a.
-func NewBackstop(a *Arbiter) *Backstop { return &Backstop{arbiter: a} }
+// NewBackstop returns a backstop for a, before any worker starts.
+func NewBackstop(a *Arbiter) *Backstop {
+	a.watched = true
+	return &Backstop{arbiter: a}
+}
+
+// MakeRoomForItem is [Arbiter.MakeRoom] for the copies that passing on one huge record takes. Those of the last one are
+// garbage by now, and the new ones would be made faster than a sample could notice.
+func (a *Arbiter) MakeRoomForItem(worker int, size int64) error {
+	if a.watched && size > a.config.Limit/16 {
+		debug.FreeOSMemory()
+	}
+	return a.MakeRoom(worker, 3*size)
+}
 
 // Sample takes one reading. Near the limit it returns garbage to the system, and lowers the soft threshold by what is
 // still unexplained, so that holders spill to make up for it.

@@ -54,6 +54,17 @@ func AppendRow(dst []byte, row []record.Value, slots []int) []byte {
 	return dst
 }
 
+// SplitRow is [AppendRow], except that if the last value is a huge string, it leaves that string's bytes out and returns
+// them as tail. A caller that stores the two one after the other saves a copy.
+func SplitRow(dst []byte, row []record.Value, slots []int) (head []byte, tail string) {
+	if n := len(slots) - 1; n >= 0 {
+		if last := row[slots[n]]; last.Kind() == record.KindString && len(last.Str()) > 64<<10 {
+			return binary.AppendUvarint(append(AppendRow(dst, row, slots[:n]), tagLong), uint64(len(last.Str()))), last.Str()
+		}
+	}
+	return AppendRow(dst, row, slots), ""
+}
+
 // AppendValue appends one value.
 func AppendValue(dst []byte, v record.Value) []byte {
 	switch v.Kind() {

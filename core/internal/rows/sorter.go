@@ -76,6 +76,7 @@ type Adder struct {
 	// Key and Payload are the record to add. Fill them in, and call Add.
 	Key, Payload []byte
 
+	tail   string // of the payload
 	sorter *Sorter
 	worker int
 	shard  *extsort.Shard
@@ -89,12 +90,12 @@ func (a *Adder) Add() {
 	if a.shard == nil {
 		a.shard = a.sorter.sorter.Lock(a.worker)
 	}
-	a.shard.Add(a.Key, a.Payload)
-	if size := int64(len(a.Key) + len(a.Payload)); size > 64<<10 {
+	a.shard.AddSplit(a.Key, a.Payload, a.tail)
+	if size := int64(len(a.Key) + len(a.Payload) + len(a.tail)); size > 64<<10 {
 		for old := a.sorter.largest.Load(); size > old && !a.sorter.largest.CompareAndSwap(old, size); {
 			old = a.sorter.largest.Load()
 		}
-		a.Key, a.Payload = nil, nil
+		a.Key, a.Payload, a.tail = nil, nil, ""
 	}
 	a.Key, a.Payload = a.Key[:0], a.Payload[:0]
 }
@@ -124,7 +125,7 @@ func (s *Sorter) Stage(w *flow.Worker, slots []int, key func(dst []byte, row []r
 		for i := range b.Len() {
 			row := b.Row(i)
 			adder.Key = sortkey.AppendUint64(key(adder.Key, row), arrival.Next(w))
-			adder.Payload = rowcodec.AppendRow(adder.Payload, row, slots)
+			adder.Payload, adder.tail = rowcodec.SplitRow(adder.Payload, row, slots)
 			adder.Add()
 		}
 		return nil

@@ -228,6 +228,7 @@ func (e encodingAhead) Open(w *flow.Worker, _ int, out []flow.Stage) flow.Stage 
 			rows.Copy(row, b.Row(i), e.passed)
 			if row[slot] = record.View(buffer.B[start:]); emitter.Full() || buffer.Full(w.Run) {
 				err = emitter.Send()
+				row[slot] = record.Value{} // or a huge buffer would stay alive
 				buffer.Reset(w.Run)
 			}
 		}
