@@ -21,8 +21,10 @@ test: ## Run every test
 		'Left out: the tests of SQL sources that need a PostgreSQL or a MariaDB server. Those on SQLite were run.' \
 		'To run them all: eval "$$(scripts/test-databases.sh start)"; make test; scripts/test-databases.sh stop'
 
-race-test: ## Run every test under the race detector (needs a C compiler)
-	CGO_ENABLED=1 go test -race -count=1 work
+RACED ?= work
+
+race-test: ## Run every test under the race detector (needs a C compiler); RACED picks some
+	CGO_ENABLED=1 go test -race -count=1 $(RACED)
 
 ROWS ?= 3000000
 BENCH ?= .

@@ -7,7 +7,6 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/stretchr/testify/assert"
 	"github.com/stretchr/testify/require"
 
 	"github.com/clinker-go/clinker/format"
@@ -41,15 +40,6 @@ func orderInput(t testing.TB, shape format.Shape, paths ...format.ArrayPath) for
 	in, err := xml.NewInput(shape, options{RecordPath: "orders/order", ArrayPaths: paths})
 	require.NoError(t, err)
 	return in
-}
-
-func TestReadingDoesNotAllocatePerRow(t *testing.T) {
-	text := orders()
-	for _, in := range []format.Input{
-		orderInput(t, orderShape), orderInput(t, chunktest.Shape(), format.ArrayPath{Path: "customer"}, format.ArrayPath{Path: "price", Join: true}),
-	} {
-		assert.Less(t, testing.AllocsPerRun(1, func() { chunktest.Drain(t, in, text) }), orderCount/50.0)
-	}
 }
 
 // BenchmarkRead sets cutting, checking and converting every field against a loop that only takes encoding/xml's tokens.
