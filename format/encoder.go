@@ -18,6 +18,14 @@ type Encoder interface {
 	Empty(dst []byte, header bool) []byte
 }
 
+// BatchEncoder is an [Encoder] without a Separator that is faster on many rows at once.
+type BatchEncoder interface {
+	Encoder
+	// Records appends rows of width values each, as Record would, and returns how many. It stops once dst is about limit
+	// bytes long, and before a row that fails. It writes none at all if its options leave it no faster way than Record.
+	Records(dst []byte, values []record.Value, width, limit int) (out []byte, rows int, err error)
+}
+
 // Field tells an [Encoder] to write a slot under a name.
 type Field struct {
 	Name string

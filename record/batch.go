@@ -38,6 +38,9 @@ func (b *Batch) Row(i int) []Value {
 	return b.values[start : start+b.width]
 }
 
+// RowsFrom returns row i and those behind it as one slice.
+func (b *Batch) RowsFrom(i int) []Value { return b.values[i*b.width : b.rows*b.width] }
+
 // Add appends a row to a batch that has room, and returns it. Its slots hold whatever was last written there, so the
 // caller must set each one that will be read.
 func (b *Batch) Add() []Value {

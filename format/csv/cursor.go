@@ -7,7 +7,7 @@ import (
 	"github.com/clinker-go/clinker/record"
 )
 
-// This file holds the package's only use of unsafe. The loops over a column would otherwise spend more on checking bounds
+// This file holds the reader's only use of unsafe. The loops over a column would otherwise spend more on checking bounds
 // than on their cells. [run.cursor] checks the ends of each walk once, and the scanner guarantees that the positions
 // ascend and lie in the chunk.
 

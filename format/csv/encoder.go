@@ -30,8 +30,9 @@ type encoder struct {
 	quoteScalars bool
 	needsQuotes  [256]bool
 	slots        []int
-	// intRoom and textRoom are the spare bytes that writing in place takes, or too many if such cells need more care.
-	intRoom, textRoom int
+	lastSlot     int
+	// inPlace says that a plain cell is only its text, and that a line is only its cells.
+	inPlace bool
 }
 
 // NewEncoder returns the chunked writing path. A bad option is an [*OptionError].
@@ -58,14 +59,12 @@ func newEncoder(fields []format.Field, opts WriteOptions) (*encoder, error) {
 		fields: slices.Clone(fields), delimiter: delimiter, excel: opts.Excel,
 		delimiters: uint64(delimiter) * eachByte, quoteScalars: strings.IndexByte(scalarBytes, delimiter) >= 0,
 	}
-	if e.intRoom, e.textRoom = 32, textSlack; e.quoteScalars {
-		e.intRoom = math.MaxInt
-	}
-	if e.excel {
-		e.textRoom = math.MaxInt
-	}
+	e.inPlace = !e.quoteScalars && !e.excel && len(fields) > 1
 	for _, f := range fields {
-		e.slots = append(e.slots, f.Slot)
+		if f.Slot < 0 {
+			return nil, fmt.Errorf("csv: the field %q has a negative slot", f.Name)
+		}
+		e.slots, e.lastSlot = append(e.slots, f.Slot), max(e.lastSlot, f.Slot)
 	}
 	for _, c := range []byte{delimiter, '"', '\r', '\n'} {
 		e.needsQuotes[c] = true
@@ -97,31 +96,19 @@ func (e *encoder) Begin(dst []byte, header bool) []byte {
 }
 
 func (e *encoder) Record(dst []byte, row []record.Value) ([]byte, error) {
-	// The commonest cells are written in place, by an offset into all the room that dst has.
-	start, at, room := len(dst), len(dst), dst[:cap(dst)]
-	for i, slot := range e.slots {
-		v := row[slot]
-		switch {
-		case v.IsInt() && len(room)-at > e.intRoom:
-			at = len(record.AppendInt(room[:at], v.Int()))
-		case v.Kind() == record.KindString && len(room)-at-len(v.Str()) > e.textRoom && !e.copyText(room[at:], v.Str()):
-			at += len(v.Str())
-		default:
-			out, err := e.appendCell(room[:at], v, e.fields[i].Name)
-			if err != nil {
-				return dst, err
-			}
-			at, room = len(out), slices.Grow(out, 1)
-			room = room[:cap(room)]
+	if e.inPlace {
+		out, _, err := e.Records(dst, row, len(row), math.MaxInt)
+		return out, err
+	}
+	out := dst
+	for _, f := range e.fields {
+		var err error
+		if out, err = e.appendCell(out, row[f.Slot], f.Name); err != nil {
+			return dst, err
 		}
-		room[at] = e.delimiter
-		at++
+		out = append(out, e.delimiter)
 	}
-	if at > start+1 && !e.excel {
-		room[at-1] = '\n'
-		return room[:at], nil
-	}
-	return e.endLine(room[:at], start), nil
+	return e.endLine(out, len(dst)), nil
 }
 
 func (e *encoder) appendCell(dst []byte, v record.Value, name string) ([]byte, error) {

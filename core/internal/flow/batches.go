@@ -78,7 +78,10 @@ func (b *Buffer) Reset(r *Run) {
 }
 
 // Full reports whether the buffer should be committed now, and not only at the end of the chunk.
-func (b *Buffer) Full(r *Run) bool { return len(b.B) >= 2*r.Plan.ChunkBytes }
+func (b *Buffer) Full(r *Run) bool { return len(b.B) >= b.Limit(r) }
+
+// Limit returns the length at which the buffer is full.
+func (*Buffer) Limit(r *Run) int { return 2 * r.Plan.ChunkBytes }
 
 // Backlog is a stage that keeps copies of a chunk's rows, and hands them over all at once when the chunk ends.
 // It makes the time for which a chunk needs a [Turn] short: the rows are ready when the turn is taken.

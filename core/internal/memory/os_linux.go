@@ -4,16 +4,36 @@ import (
 	"bytes"
 	"os"
 	"strconv"
+	"sync/atomic"
+	"time"
+	"unsafe"
 
 	"golang.org/x/sys/unix"
 )
 
 const hugePage = 2 << 20
 
-// advise asks for huge pages, which spare a large slab most of its page faults. It is only a hint.
+// Zeroing a huge page takes a tenth of slowFault. It takes far longer where the kernel must compact memory first, or where
+// a hypervisor takes free huge pages away from its guest. Small pages are the cheaper ones there.
+const (
+	slowFault      = 1500 * time.Microsecond
+	mostSlowFaults = 2
+)
+
+var slowFaults atomic.Int32
+
+// advise asks for huge pages, which spare a large slab most of its page faults, for as long as those come quickly.
 func advise(slab []byte) {
-	if len(slab) >= hugePage {
-		_ = unix.Madvise(slab, unix.MADV_HUGEPAGE)
+	if len(slab) < hugePage || slowFaults.Load() >= mostSlowFaults || unix.Madvise(slab, unix.MADV_HUGEPAGE) != nil {
+		return
+	}
+	first := int(-uintptr(unsafe.Pointer(&slab[0])) % hugePage)
+	for at := first; at+hugePage <= len(slab); at += 8 * hugePage {
+		start := time.Now()
+		if slab[at] = 0; time.Since(start) > slowFault && slowFaults.Add(1) >= mostSlowFaults {
+			_ = unix.Madvise(slab, unix.MADV_NOHUGEPAGE)
+			return
+		}
 	}
 }
 

@@ -116,7 +116,17 @@ func (s *writeStage) Push(b *record.Batch) error {
 	if itemized {
 		before = "size"
 	}
+	many, _ := s.fixed.(format.BatchEncoder)
+	if itemized || s.payload != 0 || !s.encoder.direct {
+		many = nil
+	}
 	for i := 0; err == nil && i < b.Len(); i++ {
+		if many != nil {
+			if n := s.addMany(many, b, i); n > 0 {
+				i, err = i+n-1, s.relieve()
+				continue
+			}
+		}
 		var kept bool
 		row, start := b.Row(i), len(s.B)
 		if s.B = append(s.B, before...); s.payload != 0 {
@@ -135,11 +145,26 @@ func (s *writeStage) Push(b *record.Batch) error {
 		if s.pendingRows++; s.tracks {
 			s.origins = append(s.origins, plan.OriginOf(row))
 		}
-		if s.Full(s.run) {
-			err = cmp.Or(s.commit(), s.w.Checkpoint())
-		}
+		err = s.relieve()
 	}
 	return err
+}
+
+// addMany encodes rows from the given one on, and returns how many. It leaves a row that fails to the slow way, which reports it.
+func (s *writeStage) addMany(encoder format.BatchEncoder, b *record.Batch, from int) (n int) {
+	s.B, n, _ = encoder.Records(s.B, b.RowsFrom(from), b.Width(), s.Limit(s.run))
+	s.pendingRows += n
+	for i := from; s.tracks && i < from+n; i++ {
+		s.origins = append(s.origins, plan.OriginOf(b.Row(i)))
+	}
+	return n
+}
+
+func (s *writeStage) relieve() error {
+	if !s.Full(s.run) {
+		return nil
+	}
+	return cmp.Or(s.commit(), s.w.Checkpoint())
 }
 
 func (s *writeStage) commit() error {
