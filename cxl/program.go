@@ -1,6 +1,8 @@
 package cxl
 
 import (
+	"slices"
+
 	"github.com/clinker-go/clinker/cxl/diag"
 	"github.com/clinker-go/clinker/cxl/internal/check"
 	"github.com/clinker-go/clinker/cxl/internal/eval"
@@ -77,6 +79,15 @@ func (p *Program) CopyOf(slot int) (input int, ok bool) {
 		}
 	}
 	return input, ok && !p.Expands()
+}
+
+// OnlyCopies reports whether the program does nothing but emit columns as they are, which [Program.CopyOf] then tells.
+func (p *Program) OnlyCopies() bool {
+	return len(p.checked.Segments) == 1 && len(p.checked.Segments[0].Stmts) == len(p.checked.Emits) &&
+		!slices.ContainsFunc(p.checked.Emits, func(emit *ir.Var) bool {
+			_, copies := p.CopyOf(emit.Slot)
+			return !copies
+		})
 }
 
 // Run runs one segment on f.Row, and reports false if a `filter` dropped the row or there is an error. The error is

@@ -37,9 +37,37 @@ func (r *Reader) Next() bool {
 		}
 		r.load()
 	}
-	r.hash = le.Uint64(r.unread)
-	r.rec, r.unread = spill.CutRecord(r.unread[hashSize:])
+	r.hash, r.rec, r.unread = Cut(r.unread)
 	return true
+}
+
+// Cut takes the first record off a page.
+func Cut(page []byte) (hash uint64, rec, rest []byte) {
+	rec, rest = spill.CutRecord(page[hashSize:])
+	return le.Uint64(page), rec, rest
+}
+
+// Resident reports whether nothing has been spilled. Once the store is finished, that stays so.
+func (s *Store) Resident() bool {
+	for _, shard := range s.shards {
+		shard.mu.Lock()
+		spilled := shard.spilled > 0
+		if shard.mu.Unlock(); spilled {
+			return false
+		}
+	}
+	return true
+}
+
+// PageSize returns a power of two that the start of each record in its page is below.
+func (s *Store) PageSize() int { return s.pageSize }
+
+// Pages returns the pages in memory of partition p of a finished store.
+func (s *Store) Pages(p int) (pages [][]byte) {
+	for _, shard := range s.shards {
+		pages = append(append(pages, shard.parts[p].full...), shard.parts[p].page)
+	}
+	return pages
 }
 
 func (r *Reader) load() {

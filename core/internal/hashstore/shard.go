@@ -41,15 +41,21 @@ type part struct {
 }
 
 // Add copies one record into the shard.
-func (s *Shard) Add(hash uint64, rec []byte) {
-	p := &s.parts[s.store.PartitionOf(hash)]
-	if size := hashSize + spill.LengthSize(len(rec)) + len(rec); cap(p.page)-len(p.page) < size {
+func (s *Shard) Add(hash uint64, rec []byte) { s.addTo(&s.parts[s.store.PartitionOf(hash)], hash, rec) }
+
+func (s *Shard) addTo(p *part, hash uint64, rec []byte) {
+	size := hashSize + spill.LengthSize(len(rec)) + len(rec)
+	if cap(p.page)-len(p.page) < size {
 		s.turnPage(p, size)
 	}
-	p.page = append(binary.AppendUvarint(le.AppendUint64(p.page, hash), uint64(len(rec))), rec...)
 	p.records++
 	p.bytes += int64(len(rec))
 	p.vote.add(hash)
+	at := len(p.page)
+	p.page = p.page[:at+size]
+	room := p.page[at:]
+	le.PutUint64(room, hash)
+	copy(room[hashSize+binary.PutUvarint(room[hashSize:], uint64(len(rec))):], rec)
 }
 
 // turnPage starts a page with room for a record of this size. Pages grow with their partition, so that a small store

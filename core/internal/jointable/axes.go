@@ -37,7 +37,7 @@ func leading(key []byte) uint64 {
 
 // rangeKey returns an entry's key for one of the ranges.
 func (t *Table) rangeKey(at uint32, index int) []byte {
-	key, rest := cutKey(t.data[at+linkSize+8:])
+	key, rest := cutKey(t.from(at)[linkSize+8:])
 	for range index + 1 {
 		key, rest = cutKey(rest)
 	}

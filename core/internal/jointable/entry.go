@@ -9,6 +9,8 @@ package jointable
 import (
 	"bytes"
 	"encoding/binary"
+
+	"github.com/clinker-go/clinker/core/internal/spill"
 )
 
 // Keys are the keys of one row, of either side.
@@ -48,6 +50,9 @@ func cutKey(src []byte) (key, rest []byte) {
 func AppendEntry(dst []byte, ordinal uint64, keys *Keys) []byte {
 	return keys.Append(binary.LittleEndian.AppendUint64(dst, ordinal))
 }
+
+// KeyOffset returns where an equality key of n bytes starts in its entry.
+func KeyOffset(n int) int { return 8 + spill.LengthSize(n) }
 
 // CutEntry takes an entry apart.
 func CutEntry(entry []byte, keys *Keys) (ordinal uint64, row []byte) {

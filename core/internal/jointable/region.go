@@ -40,5 +40,8 @@ func (r *Region) take(n int) []byte {
 
 // RegionSize returns the bytes that a table of so many rows, with all keys different, takes of a region.
 func RegionSize(rows, entryBytes int64) int64 {
-	return linkSize + rows*linkSize + entryBytes + int64(max(slotsFor(int(rows)), 8))*8 + 128
+	return linkSize + rows*linkSize + entryBytes + 64 + IndexSize(rows)
 }
+
+// IndexSize is RegionSize for a table that is made by [Over].
+func IndexSize(rows int64) int64 { return int64(max(slotsFor(int(rows)), 8))*8 + 64 }

@@ -54,12 +54,14 @@ func (s *Search) Start(t *Table, driver *Keys, hash uint64) {
 
 func (s *Search) reaches(node int) bool { return s.least == 0 || s.table.reach[node] >= s.least }
 
+// StartAt begins a search of a table without ranges, at an entry that [Table.Confirm] has found.
+func (s *Search) StartAt(t *Table, at uint32) { s.table, s.next, s.frontier = t, at, s.frontier[:0] }
+
 // Next returns the next row's ordinal, and bytes that start with the row's own. They are nil at the end.
 func (s *Search) Next() (ordinal uint64, row []byte) {
 	t := s.table
 	if at := s.next; at != 0 {
-		s.next = t.link(at)
-		_, row = cutKey(t.data[at+linkSize+8:])
+		row, s.next = t.Row(at)
 		return t.ordinal(at), row
 	}
 	for len(s.frontier) > 0 {
@@ -71,7 +73,7 @@ func (s *Search) Next() (ordinal uint64, row []byte) {
 			}
 		}
 		if node >= t.rows {
-			if ordinal, row = CutEntry(t.data[t.offsets[node-t.rows]+linkSize:], &s.own); s.holds() {
+			if ordinal, row = CutEntry(t.from(t.offsets[node-t.rows])[linkSize:], &s.own); s.holds() {
 				return ordinal, row
 			}
 			continue

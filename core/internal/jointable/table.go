@@ -8,7 +8,6 @@ import (
 	"slices"
 
 	"github.com/clinker-go/clinker/core/internal/memory"
-	"github.com/clinker-go/clinker/core/internal/prefetch"
 	"github.com/clinker-go/clinker/core/internal/sortkey"
 )
 
@@ -27,11 +26,14 @@ type Table struct {
 	// with the same key, and in a table with ranges, where the key's positions end.
 	data []byte
 	rows int
+	// pages is where a sealed table's entries are: in data, or in memory that it has borrowed. An entry's offset is its
+	// page's number, and then so many bits for its place in the page.
+	pages    [][]byte
+	pageBits uint8
 	// slots is an open-addressing index of the keys: half a hash, and then one more than the offset of the key's first
 	// entry or, with ranges, than its first position.
-	slots     []uint64
-	slotBytes []byte
-	keys      int
+	slots []uint64
+	keys  int
 	// typical is the size of an average entry, up to a cache line.
 	typical int
 	axes
@@ -112,14 +114,20 @@ func (t *Table) release() {
 	t.slabs = t.slabs[:len(t.slabs)-1]
 }
 
-func (t *Table) link(at uint32) uint32 { return binary.LittleEndian.Uint32(t.data[at:]) }
+// from returns the bytes from an entry's link to the end of its page.
+func (t *Table) from(at uint32) []byte {
+	n := t.pageBits & 63
+	return t.pages[uint64(at)>>n][uint64(at)&(1<<n-1):]
+}
 
-func (t *Table) setLink(at, to uint32) { binary.LittleEndian.PutUint32(t.data[at:], to) }
+func (t *Table) link(at uint32) uint32 { return binary.LittleEndian.Uint32(t.from(at)) }
 
-func (t *Table) ordinal(at uint32) uint64 { return binary.LittleEndian.Uint64(t.data[at+linkSize:]) }
+func (t *Table) setLink(at, to uint32) { binary.LittleEndian.PutUint32(t.from(at), to) }
+
+func (t *Table) ordinal(at uint32) uint64 { return binary.LittleEndian.Uint64(t.from(at)[linkSize:]) }
 
 func (t *Table) key(at uint32) []byte {
-	key, _ := cutKey(t.data[at+linkSize+8:])
+	key, _ := cutKey(t.from(at)[linkSize+8:])
 	return key
 }
 
@@ -148,22 +156,32 @@ func (t *Table) find(key []byte, hash uint64) *uint64 {
 
 // Seal builds the index. keys is a guess at the number of different keys.
 func (t *Table) Seal(keys int64) {
+	t.pages, t.pageBits = [][]byte{t.data}, 32
 	t.resize(slotsFor(int(min(keys, int64(t.rows)))))
 	for at := uint32(linkSize); int(at) < len(t.data); {
 		key, next := t.key(at), at+linkSize+t.link(at)
-		hash := sortkey.Hash(key)
-		slot := t.find(key, hash)
-		if *slot == 0 {
-			t.keys++
-			t.setLink(at, 0)
-		} else {
-			t.setLink(at, uint32(*slot)-1)
-		}
-		if *slot, at = tagOf(hash)<<32|uint64(at+1), next; t.keys > len(t.slots)/8*7 {
-			t.resize(2 * len(t.slots))
-		}
+		t.index(at, key, sortkey.Hash(key))
+		at = next
 	}
-	if t.typical = min(len(t.data)/max(t.rows, 1)-1, 64); len(t.ranges) > 0 {
+	t.arrange(len(t.data))
+}
+
+func (t *Table) index(at uint32, key []byte, hash uint64) {
+	slot := t.find(key, hash)
+	if *slot == 0 {
+		t.keys++
+		t.setLink(at, 0)
+	} else {
+		t.setLink(at, uint32(*slot)-1)
+	}
+	if *slot = tagOf(hash)<<32 | uint64(at+1); t.keys > len(t.slots)/8*7 {
+		t.resize(2 * len(t.slots))
+	}
+}
+
+// arrange ends the indexing of entries that take so many bytes.
+func (t *Table) arrange(size int) {
+	if t.typical = min(size/max(t.rows, 1)-1, 64); len(t.ranges) > 0 {
 		t.buildAxes()
 	} else if t.keys < t.rows {
 		t.orderChains()
@@ -175,8 +193,7 @@ func (t *Table) resize(n int) {
 	old, oldSlab := t.slots, t.ownSlots
 	defer t.holder.Free(oldSlab)
 	t.ownSlots = nil
-	t.slotBytes = t.take(max(n, 8)*8, &t.ownSlots)
-	t.slots = memory.Cast[uint64](t.slotBytes)[:max(n, 8)]
+	t.slots = memory.Cast[uint64](t.take(max(n, 8)*8, &t.ownSlots))[:max(n, 8)]
 	clear(t.slots)
 	mask := uint64(len(t.slots) - 1)
 	for _, slot := range old {
@@ -216,24 +233,5 @@ func (t *Table) orderChains() {
 			next = entry.at
 		}
 		t.slots[i] = slot>>32<<32 | uint64(next+1)
-	}
-}
-
-// FetchSlot asks for the slot at which a search for a hash starts. Once that has come, FetchEntry asks for the entry that
-// the search will probably find. Calling each for a whole batch lets the processor wait for many cache misses at once.
-func (t *Table) FetchSlot(lines *prefetch.List, hash uint64) {
-	lines.Add(&t.slotBytes[tagOf(hash)&uint64(len(t.slots)-1)*8])
-}
-
-// FetchEntry is explained with FetchSlot. It is for a table without ranges.
-func (t *Table) FetchEntry(lines *prefetch.List, hash uint64) {
-	tag, mask := tagOf(hash), uint64(len(t.slots)-1)
-	for i := tag & mask; t.slots[i] != 0; i = (i + 1) & mask {
-		if slot := t.slots[i]; slot>>32 == tag {
-			at := int(uint32(slot) - 1)
-			lines.Add(&t.data[at])
-			lines.Add(&t.data[min(at+t.typical, len(t.data)-1)])
-			return
-		}
 	}
 }

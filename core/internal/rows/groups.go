@@ -13,19 +13,20 @@ import (
 	"github.com/clinker-go/clinker/record"
 )
 
-// AppendGroup starts a sort key, in an empty dst, with the group that the values in some slots make. Whatever follows
+// AppendGroup starts a sort key with the group that the values in some slots make. Whatever follows
 // orders the rows within the group.
 func AppendGroup(dst []byte, row []record.Value, slots []int) []byte {
+	start := len(dst)
 	dst = append(dst, 0)
 	for _, slot := range slots {
 		dst = sortkey.AppendGroup(dst, row[slot])
 	}
-	n := len(dst) - 1
+	n := len(dst) - start - 1
 	if n < 0x80 {
-		dst[0] = byte(n)
+		dst[start] = byte(n)
 		return dst
 	}
-	return slices.Replace(dst, 0, 1, binary.AppendUvarint(nil, uint64(n))...)
+	return slices.Replace(dst, start, start+1, binary.AppendUvarint(nil, uint64(n))...)
 }
 
 // GroupLen returns the length of what [AppendGroup] put at the start of key.
@@ -44,10 +45,13 @@ type Group struct {
 	Key []byte
 	Len int64
 
-	block *extsort.Block
-	start int
-	large *spool.Spool
-	open  []*spool.Cursor
+	// The records are in a block from start on, or at places in data, or in large.
+	block  *extsort.Block
+	start  int
+	data   []byte
+	places []placed
+	large  *spool.Spool
+	open   []*spool.Cursor
 }
 
 // Stable reports whether the group's records stay valid until the end of the chunk, and not only until the next.
@@ -58,7 +62,7 @@ type GroupCursor struct {
 	// Key and Payload are the current record's, valid until Next.
 	Key, Payload []byte
 
-	block    *extsort.Block
+	group    *Group
 	at, end  int
 	overflow *spool.Cursor
 }
@@ -66,7 +70,7 @@ type GroupCursor struct {
 // Cursor returns a cursor before the group's first record.
 func (g *Group) Cursor() GroupCursor {
 	if g.large == nil {
-		return GroupCursor{block: g.block, at: g.start, end: g.start + int(g.Len)}
+		return GroupCursor{group: g, at: g.start, end: g.start + int(g.Len)}
 	}
 	g.open = append(g.open, g.large.NewCursor())
 	return GroupCursor{overflow: g.open[len(g.open)-1]}
@@ -80,7 +84,12 @@ func (c *GroupCursor) Next() bool {
 	if c.at == c.end {
 		return false
 	}
-	c.Key, c.Payload = c.block.At(c.at)
+	if g := c.group; g.block == nil {
+		p := &g.places[c.at]
+		c.Key, c.Payload = g.data[p.start:p.keyEnd], g.data[p.keyEnd:p.end]
+	} else {
+		c.Key, c.Payload = g.block.At(c.at)
+	}
 	c.at++
 	return true
 }

@@ -87,17 +87,21 @@ func (s *Sorter) Adder(worker int) *Adder { return &Adder{sorter: s, worker: wor
 
 // Add copies in the record, and empties Key and Payload. The key must differ from all others.
 func (a *Adder) Add() {
+	a.add(a.Key, a.Payload)
+	a.Key, a.Payload = a.Key[:0], a.Payload[:0]
+}
+
+func (a *Adder) add(key, payload []byte) {
 	if a.shard == nil {
 		a.shard = a.sorter.sorter.Lock(a.worker)
 	}
-	a.shard.AddSplit(a.Key, a.Payload, a.tail)
-	if size := int64(len(a.Key) + len(a.Payload) + len(a.tail)); size > 64<<10 {
+	a.shard.AddSplit(key, payload, a.tail)
+	if size := int64(len(key) + len(payload) + len(a.tail)); size > 64<<10 {
 		for old := a.sorter.largest.Load(); size > old && !a.sorter.largest.CompareAndSwap(old, size); {
 			old = a.sorter.largest.Load()
 		}
 		a.Key, a.Payload, a.tail = nil, nil, ""
 	}
-	a.Key, a.Payload = a.Key[:0], a.Payload[:0]
 }
 
 // AddAlone is Add for a loop that has the run to itself. It keeps no lock, and lets the arbitrator act.

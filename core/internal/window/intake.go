@@ -26,7 +26,7 @@ const (
 // Start implements [flow.Operator].
 func (w *Window) Start(run *flow.Run, step *plan.Step) (flow.Instance, error) {
 	s := &windowing{
-		Window: w, run: run, carried: w.carried(), byPartition: rows.NewSorter(run, step, memory.Sort),
+		Window: w, run: run, carried: w.carried(), byPartition: rows.NewGrouper(run, step, memory.Sort),
 		queue:   rows.NewQueue(run, step, memory.Buffer, rows.Shape{Slots: w.inInput(w.carried())}),
 		results: results{holder: run.Memory.Register(step.Node.Name, memory.Window, nil), sorter: rows.NewSorter(run, step, memory.Sort)},
 	}
@@ -43,7 +43,7 @@ type windowing struct {
 	run         *flow.Run
 	carried     []int
 	queue       *rows.Queue
-	byPartition *rows.Sorter
+	byPartition *rows.Grouper
 	results     results
 	shelf       *shelf
 }
@@ -57,7 +57,7 @@ func (s *windowing) Close() {
 type intakeStage struct {
 	*windowing
 	w        *flow.Worker
-	adder    *rows.Adder
+	adder    *rows.GroupAdder
 	arrivals flow.Arrival
 	frame    *cxl.Frame
 	arena    record.Arena
@@ -123,24 +123,25 @@ func (s *intakeStage) add(row []record.Value, own bool) {
 	a, arrival := s.adder, s.arrivals.Next(s.w)
 	belongs := own == (s.other == nil) && !(len(s.drop) > 0 && slices.ContainsFunc(s.drop, isNull))
 	if belongs {
-		a.Key = sortkey.AppendUint64(s.order.Append(append(rows.AppendGroup(a.Key, row, s.keys), member), row), arrival)
+		a.B = sortkey.AppendUint64(s.order.Append(append(rows.AppendGroup(a.B, row, s.keys), member), row), arrival)
+		keyEnd := len(a.B)
 		s.appendArguments(row)
-		a.Add()
+		a.Add(keyEnd)
 	}
 	if own && (s.lookup || !belongs) {
 		if s.lookup && slices.ContainsFunc(s.probes, isNull) {
 			// No partition has a key of this length, and spreading such rows over many keeps the workers busy.
-			a.Key = append(append(a.Key, 3, 0xFF, 0xFF), byte(arrival>>10))
+			a.B = append(append(a.B, 3, 0xFF, 0xFF), byte(arrival>>10))
 		} else {
-			a.Key = rows.AppendGroup(a.Key, row, s.probes)
+			a.B = rows.AppendGroup(a.B, row, s.probes)
 		}
-		a.Key = sortkey.AppendUint64(append(a.Key, visitor), arrival)
-		a.Add()
+		a.B = sortkey.AppendUint64(append(a.B, visitor), arrival)
+		a.Add(len(a.B))
 	}
 }
 
 func (s *intakeStage) appendArguments(row []record.Value) {
-	dst := s.adder.Payload
+	dst := s.adder.B
 	s.frame.Row = row
 	for _, c := range s.calls {
 		switch {
@@ -156,7 +157,8 @@ func (s *intakeStage) appendArguments(row []record.Value) {
 			dst = rowcodec.AppendValue(dst, c.wrap(c.checked(c.Arg.EvalOn(s.frame, row)), &s.arena))
 		}
 	}
-	if s.adder.Payload = dst; len(dst) > 0 {
+	if len(dst) > len(s.adder.B) {
+		s.adder.B = dst
 		s.arena.Reset()
 	}
 }

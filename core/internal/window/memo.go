@@ -91,7 +91,7 @@ func (p *partition) repeat(g *rows.Group, block int64) error {
 		}
 		var own []byte
 		own, results = spill.CutRecord(results)
-		err = p.put(c.Key, own)
+		err = p.put(c.Key, append(p.waiting.results, own...))
 	}
 	return err
 }

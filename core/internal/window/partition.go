@@ -16,20 +16,18 @@ func (s *windowing) Drain() (flow.Head, error) {
 	if err := s.openResults(); err != nil {
 		return nil, err
 	}
-	head, err := s.byPartition.Groups(s.step, func(w *flow.Worker, _ []flow.Stage) (rows.GroupFunc, func(error) error) {
+	err := s.byPartition.Each(func(w *flow.Worker, _ []flow.Stage) (rows.GroupFunc, func(error) error) {
 		p := s.newPartition(w)
 		process := p.process
 		if s.run.Retraction != nil {
 			process = p.recall
 		}
 		return process, func(err error) error {
+			p.scatter()
 			p.adder.Release()
 			return cmp.Or(err, w.Checkpoint())
 		}
 	})
-	if err == nil {
-		err = s.run.Consume(head)
-	}
 	if err != nil {
 		return nil, err
 	}
@@ -46,15 +44,15 @@ type partition struct {
 	// surveys says that some call needs a pass over the whole partition before the first row can leave.
 	surveys bool
 	// ranks says that some call must know where rows tie.
-	ranks   bool
-	encoded []byte
-	args    []record.Value
-	arena   record.Arena
-	order   []byte // the sort key of the last member
-	ticks   int
+	ranks bool
+	args  []record.Value
+	arena record.Arena
+	order []byte // the sort key of the last member
+	ticks int
 	// remembered are the results of the partition's rows so far, each behind its length, if it remembers them.
 	remembered []byte
 	remembers  bool
+	waiting    waiting
 }
 
 // state is one call's.
@@ -124,7 +122,7 @@ func (p *partition) process(g *rows.Group) error {
 		if order := key[:len(key)-8]; p.ranks && (position == 0 || !bytes.Equal(order, p.order)) {
 			p.order, rank, denseRank = append(p.order[:0], order...), position+1, denseRank+1
 		}
-		out := p.encoded[:0]
+		out := p.waiting.results
 		for i := range p.states {
 			switch s := &p.states[i]; {
 			case s.way == revisited:
@@ -143,8 +141,8 @@ func (p *partition) process(g *rows.Group) error {
 				out = rowcodec.AppendValue(out, record.Int(denseRank))
 			}
 		}
-		if p.encoded = out; p.remembers {
-			p.remembered = append(binary.AppendUvarint(p.remembered, uint64(len(out))), out...)
+		if own := out[len(p.waiting.results):]; p.remembers {
+			p.remembered = append(binary.AppendUvarint(p.remembered, uint64(len(own))), own...)
 		}
 		if err := p.put(key, out); err != nil {
 			return err

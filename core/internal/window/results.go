@@ -6,6 +6,7 @@ import (
 	"github.com/clinker-go/clinker/core/internal/extsort"
 	"github.com/clinker-go/clinker/core/internal/flow"
 	"github.com/clinker-go/clinker/core/internal/memory"
+	"github.com/clinker-go/clinker/core/internal/prefetch"
 	"github.com/clinker-go/clinker/core/internal/rowcodec"
 	"github.com/clinker-go/clinker/core/internal/rows"
 	"github.com/clinker-go/clinker/core/internal/sortkey"
@@ -62,16 +63,43 @@ func (r *results) close() {
 	r.sorter.Close()
 }
 
-// put stores the results of the row whose key ends in an arrival number.
-func (p *partition) put(key, encoded []byte) error {
-	number, r := p.queue.NumberOf(sortkey.LastUint64(key)), &p.results
-	if r.table != nil {
-		copy(r.table[number*r.stride:][:r.stride], encoded)
-	} else {
-		p.adder.Key, p.adder.Payload = sortkey.AppendUint64(p.adder.Key, uint64(number)), append(p.adder.Payload, encoded...)
-		p.adder.Add()
+// waiting is the results of some rows whose places in the table are on their way into the cache.
+type waiting struct {
+	results []byte
+	n       int
+	rows    [128]struct {
+		place int64
+		end   int
 	}
-	return p.tick(len(encoded))
+	lines prefetch.List
+}
+
+// put stores the results of the row whose key ends in an arrival number. They have been appended to those that wait.
+func (p *partition) put(key, appended []byte) error {
+	number, r, w := p.queue.NumberOf(sortkey.LastUint64(key)), &p.results, &p.waiting
+	size := len(appended) - len(w.results)
+	if r.table == nil {
+		p.adder.Key, p.adder.Payload = sortkey.AppendUint64(p.adder.Key, uint64(number)), append(p.adder.Payload, appended...)
+		p.adder.Add()
+		w.results = appended[:0]
+		return p.tick(size)
+	}
+	w.lines.Add(&r.table[number*r.stride])
+	w.results, w.rows[w.n].place, w.rows[w.n].end = appended, number*r.stride, len(appended)
+	if w.n++; w.n == len(w.rows) {
+		p.scatter()
+	}
+	return p.tick(size)
+}
+
+// scatter moves the results that wait to the table.
+func (p *partition) scatter() {
+	w, start := &p.waiting, 0
+	for _, row := range w.rows[:w.n] {
+		copy(p.results.table[row.place:][:p.results.stride], w.results[start:row.end])
+		start = row.end
+	}
+	w.results, w.n = w.results[:0], 0
 }
 
 // rejoin returns the head of the rows with their results.

@@ -10,7 +10,6 @@ import (
 	"github.com/clinker-go/clinker/core/internal/memory"
 	"github.com/clinker-go/clinker/core/internal/plan"
 	"github.com/clinker-go/clinker/core/internal/rowcodec"
-	"github.com/clinker-go/clinker/core/internal/sortkey"
 	"github.com/clinker-go/clinker/record"
 )
 
@@ -95,16 +94,36 @@ func (f *hashing) Open(w *flow.Worker, _ int, _ []flow.Stage) flow.Stage {
 
 // pass stores contributions without folding them.
 func (p *partial) pass(b *record.Batch) {
-	shard := p.store.Lock(p.worker)
-	defer shard.Unlock()
+	a := p.store.Adder(p.worker)
+	a.B = p.bytes[:0]
 	for i := range b.Len() {
 		row := b.Row(i)
-		p.bytes = rowcodec.AppendRow(append(p.bytes[:0], unfoldedRow), row, p.arguments)
-		keyAt := len(p.bytes)
-		p.bytes = p.appendKey(p.bytes, row)
-		shard.Add(sortkey.Hash(p.bytes[keyAt:]), p.bytes)
+		a.B = rowcodec.AppendRow(append(a.B, unfoldedRow), row, p.arguments)
+		keyAt := len(a.B)
+		a.B = p.appendKey(a.B, row)
+		a.End(keyAt, len(a.B))
 	}
+	a.Flush()
+	p.bytes = a.B
 	p.bypass -= b.Len()
+}
+
+// findGroups makes some keys before it reads any, for the reason that [hashstore.Adder] gives.
+func (p *partial) findGroups(b *record.Batch) {
+	var ends [32]int
+	p.groups = p.groups[:0]
+	for i := 0; i < b.Len(); {
+		keys, n := p.bytes[:0], 0
+		for ; n < len(ends) && i < b.Len() && len(keys) < 4<<10; n, i = n+1, i+1 {
+			keys = p.appendKey(keys, b.Row(i))
+			ends[n] = len(keys)
+		}
+		start := 0
+		for _, end := range ends[:n] {
+			p.groups, start = append(p.groups, p.table.Group(keys[start:end])), end
+		}
+		p.bytes = keys
+	}
 }
 
 func (p *partial) add(b *record.Batch) error {
@@ -112,11 +131,7 @@ func (p *partial) add(b *record.Batch) error {
 		p.pass(b)
 		return nil
 	}
-	p.groups = p.groups[:0]
-	for i := range b.Len() {
-		p.bytes = p.appendKey(p.bytes[:0], b.Row(i))
-		p.groups = append(p.groups, p.table.Group(p.bytes))
-	}
+	p.findGroups(b)
 	p.table.Add(p.groups, b, 0)
 	p.rows += b.Len()
 

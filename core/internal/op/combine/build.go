@@ -14,7 +14,6 @@ import (
 	"github.com/clinker-go/clinker/core/internal/memory"
 	"github.com/clinker-go/clinker/core/internal/plan"
 	"github.com/clinker-go/clinker/core/internal/rowcodec"
-	"github.com/clinker-go/clinker/core/internal/sortkey"
 	"github.com/clinker-go/clinker/cxl"
 	"github.com/clinker-go/clinker/record"
 )
@@ -35,8 +34,6 @@ type buildSide struct {
 	// Exactly one of these is set when it is complete. There is one table, or one for each of the store's partitions.
 	tables []*jointable.Table
 	region *jointable.Region
-	// cold says that the tables are too large to stay in cache.
-	cold   bool
 	sorted *sortedSide
 	disk   *diskLevel
 }
@@ -92,10 +89,14 @@ type buildStage struct {
 	// pending is the entries that are not yet in the store, each behind its length.
 	pending flow.Buffer
 	entry   []byte
+	staged  hashstore.Adder
 }
 
 func (s *buildSide) open(w *flow.Worker) flow.Stage {
 	stage := &buildStage{buildSide: s, w: w, moves: s.j.intake(s.level, s.stored), keys: s.ranges.NewKeys()}
+	if s.store != nil {
+		stage.staged = s.store.Adder(w.ID)
+	}
 	stage.frame = w.NewFrame(s.j.step, &stage.arena)
 	stage.frame.Row = make([]record.Value, s.j.width)
 	return stage
@@ -103,34 +104,27 @@ func (s *buildSide) open(w *flow.Worker) flow.Stage {
 
 func (s *buildStage) Push(b *record.Batch) error {
 	s.rows.Add(int64(b.Len()))
-	var shard *hashstore.Shard
 	var entries, size int64
-	release := func() {
-		if shard != nil {
-			shard.Unlock()
-			shard = nil
-		}
-	}
-	defer release()
 	for i := range b.Len() {
-		usable, err := s.encode(b.Row(i))
+		usable, err := s.takeIn(b.Row(i))
 		switch {
 		case err != nil:
-			release()
 			if err := s.w.FailEval(s.j.failure(s.side, b.Row(i)), err); err != nil {
 				return err
 			}
 		case !usable:
 		case s.sorted != nil:
+			s.entry = s.appendEntry(s.entry[:0])
 			s.pending.B = appendSized(s.pending.B, s.entry)
 		default:
-			if shard == nil {
-				shard = s.store.Lock(s.w.ID)
-			}
-			shard.Add(sortkey.Hash(s.keys.Equal), s.entry)
-			entries, size = entries+1, size+int64(len(s.entry))
+			start := len(s.staged.B)
+			s.staged.B = s.appendEntry(s.staged.B)
+			entries, size = entries+1, size+int64(len(s.staged.B)-start)
+			key := start + jointable.KeyOffset(len(s.keys.Equal))
+			s.staged.End(key, key+len(s.keys.Equal))
 		}
 	}
+	s.staged.Flush()
 	s.entries.Add(entries)
 	s.entryBytes.Add(size)
 	if s.arena.Reset(); s.pending.Full(s.j.run) {
@@ -147,7 +141,8 @@ func (s *buildStage) Flush() error {
 	return s.sorted.take(s.w, &s.pending)
 }
 
-func (s *buildStage) encode(in []record.Value) (usable bool, err error) {
+// takeIn puts a row in the frame, and makes its keys.
+func (s *buildStage) takeIn(in []record.Value) (usable bool, err error) {
 	row := s.frame.Row
 	s.moves.Apply(row, in)
 	row[plan.OriginSlot] = in[plan.OriginSlot]
@@ -157,10 +152,11 @@ func (s *buildStage) encode(in []record.Value) (usable bool, err error) {
 			s.held[i].Store(true)
 		}
 	}
-	if usable, err = s.build.make(s.frame, &s.keys); usable {
-		s.entry = rowcodec.AppendRow(jointable.AppendEntry(s.entry[:0], s.arrivals.Next(s.w), &s.keys), row, s.stored)
-	}
-	return usable, err
+	return s.build.make(s.frame, &s.keys)
+}
+
+func (s *buildStage) appendEntry(dst []byte) []byte {
+	return rowcodec.AppendRow(jointable.AppendEntry(dst, s.arrivals.Next(s.w), &s.keys), s.frame.Row, s.stored)
 }
 
 func (s *buildSide) finish() error {
@@ -174,19 +170,13 @@ func (s *buildSide) finish() error {
 		s.sorted.writer.Flush()
 		return nil
 	}
-	entries, arbiter := s.entries.Load(), s.j.run.Memory
+	entries := s.entries.Load()
 	size := jointable.Footprint(s.ranges, entries, entries, s.entryBytes.Load())
 	whole := size < oneTable || len(s.build.equal) == 0
 	if s.strategy != plan.GraceJoin && (!whole || size < jointable.MaxBytes) && s.holder.Pin(size) {
 		// The store may want to pin its own pages until it has been copied.
 		s.holder.Unpin(size)
-		if err := cmp.Or(arbiter.MakeRoom(0, size), s.store.Finish(), s.load(whole)); err != nil {
-			return err
-		}
-		s.store.Close()
-		s.holder.Pin(size)
-		s.cold = size > 256<<10
-		return nil
+		return s.tabulate(size, whole)
 	}
 	if s.strategy == plan.HashJoin {
 		s.j.run.Switch(s.j.node, plan.GraceJoin, fmt.Sprintf("the build side %s needs %s, more than the memory limit leaves", s.Qualifier, memory.FormatSize(size)))
@@ -197,6 +187,40 @@ func (s *buildSide) finish() error {
 
 // oneTable is the size up to which a table is not worth building in parts.
 const oneTable = 2 << 20
+
+// tabulate makes tables, of the given size, of the store's entries. If they are many and still in memory, they stay where they are.
+func (s *buildSide) tabulate(size int64, whole bool) error {
+	arbiter, needed := s.j.run.Memory, size
+	inPlace := !whole && s.store.Resident() && arbiter.Headroom() > size-s.entryBytes.Load()
+	if inPlace {
+		needed -= s.entryBytes.Load()
+	}
+	if err := cmp.Or(arbiter.MakeRoom(0, needed), s.store.Finish()); err != nil {
+		return err
+	}
+	if inPlace && jointable.CanBorrow(s.store) && s.holder.Pin(needed) {
+		return s.indexInPlace()
+	}
+	if err := cmp.Or(arbiter.MakeRoom(0, size), s.load(whole)); err != nil {
+		return err
+	}
+	s.store.Close()
+	s.holder.Pin(size)
+	return nil
+}
+
+func (s *buildSide) indexInPlace() error {
+	s.tables = make([]*jointable.Table, s.store.Partitions())
+	var size int64
+	for p := range s.tables {
+		size += jointable.IndexSize(s.store.Records(p))
+	}
+	s.region = jointable.NewRegion(s.holder, size)
+	return s.j.run.Parallel(len(s.tables), func(_ *flow.Worker, p int) error {
+		s.tables[p] = jointable.Over(s.region, s.holder, s.ranges, s.store, p)
+		return nil
+	})
+}
 
 func (s *buildSide) load(whole bool) error {
 	fill := func(t *jointable.Table, partition int) error {

@@ -8,7 +8,6 @@ import (
 
 	"github.com/clinker-go/clinker/core/internal/flow"
 	"github.com/clinker-go/clinker/core/internal/plan"
-	"github.com/clinker-go/clinker/core/internal/rows"
 	"github.com/clinker-go/clinker/core/internal/spool"
 	"github.com/clinker-go/clinker/record"
 )
@@ -43,27 +42,13 @@ func (j *joining) Open(w *flow.Worker, input int, out []flow.Stage) flow.Stage {
 		return j.stores[input].open(w)
 	}
 	p := j.newProber(w, out[0], 0)
-	foresees, waits := p.foresees(), slices.ContainsFunc(j.stores, func(s *buildSide) bool { return s.disk != nil })
-	return flow.StageFunc(func(b *record.Batch) (err error) {
+	drive := p.drive
+	if p.foresees() {
+		drive, p.projection = p.driveForeseen, j.newProjection()
+	}
+	return flow.StageFunc(func(b *record.Batch) error {
 		j.drivers.Add(int64(b.Len()))
-		for i := 0; err == nil && i < b.Len(); i++ {
-			rows.Copy(p.row, b.Row(i), j.driver)
-			if p.row[j.state] = (record.Value{}); waits {
-				p.driverID = p.arrivals.Next(w)
-			}
-			if foresees {
-				if i%lookaheadRows == 0 {
-					p.foresee(b, i, min(i+lookaheadRows, b.Len()))
-				}
-				_, err = p.joinForeseen(&p.ahead.rows[i%lookaheadRows])
-			} else {
-				_, err = p.join(0)
-			}
-			if err == nil {
-				err = p.sink.end()
-			}
-		}
-		return p.stop(err)
+		return p.stop(drive(b))
 	})
 }
 

@@ -28,10 +28,13 @@ type prober struct {
 	sink  sink
 
 	// driverID numbers the driver row in hand.
-	driverID uint64
-	arrivals flow.Arrival
-	ahead    lookahead
-	ticks    int
+	// It is needed only if the row waits on disk.
+	driverID   uint64
+	waits      bool
+	arrivals   flow.Arrival
+	ahead      lookahead
+	projection *projection
+	ticks      int
 }
 
 // probing is a prober's state at one level.
@@ -59,7 +62,7 @@ func (j *joining) newProber(w *flow.Worker, next flow.Stage, from int) *prober {
 		case s.sorted != nil:
 			p.at[i].cursor, stable = &mergeCursor{sortedSide: s.sorted, entries: s.sorted.blocks.NewCursor()}, false
 		case s.disk != nil:
-			p.at[i].stash = s.disk.newStash(w)
+			p.at[i].stash, p.waits = s.disk.newStash(w), true
 		}
 	}
 	p.sink.init(p, next, stable)
@@ -67,6 +70,31 @@ func (j *joining) newProber(w *flow.Worker, next flow.Stage, from int) *prober {
 }
 
 func (p *prober) failed() bool { return p.row[p.state].Kind() == record.KindArray }
+
+// drive takes a batch of driver rows through the levels.
+func (p *prober) drive(b *record.Batch) (err error) {
+	for i := 0; err == nil && i < b.Len(); i++ {
+		p.begin(b.Row(i))
+		err = p.end(p.join(0))
+	}
+	return err
+}
+
+// begin starts the wide row of a driver row.
+func (p *prober) begin(in []record.Value) {
+	rows.Copy(p.row, in, p.driver)
+	if p.row[p.state] = (record.Value{}); p.waits {
+		p.driverID = p.arrivals.Next(p.w)
+	}
+}
+
+// end takes what joining the driver row has returned.
+func (p *prober) end(_ bool, err error) error {
+	if err != nil {
+		return err
+	}
+	return p.sink.end()
+}
 
 // stop ends a batch, or a chunk of rows from disk.
 func (p *prober) stop(err error) error {
@@ -217,8 +245,5 @@ func (p *prober) resume(level int, g *rows.Group) error {
 		rowcodec.DecodeRow(rest, p.row, l.stored, &l.arena)
 		done, err = p.join(level + 1)
 	}
-	if err != nil {
-		return err
-	}
-	return p.sink.end()
+	return p.end(done, err)
 }
