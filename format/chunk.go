@@ -47,7 +47,8 @@ type Chunk struct {
 	Data []byte
 	// Line is the number, from 1, of the file's line on which Data starts.
 	Line int64
-	// State is what the cutter has to tell the decoder. Its type is private to the format.
+	// State is what the cutter has to tell the decoder. Its type is private to the format. Like Buffer, it is reused when
+	// the chunk is cut into again.
 	State any
 }
 

@@ -29,6 +29,7 @@ type cutter struct {
 	// settled has seen the blocks of this chunk that more input cannot change, and ahead has seen all of it.
 	settled, ahead scanner
 	strip          strip
+	handover       *handover
 	// lines is the number of line ends in the chunk that was cut last.
 	lines int
 
@@ -57,7 +58,11 @@ func (c *cutter) Next(chunk *format.Chunk) error {
 }
 
 func (c *cutter) next(chunk *format.Chunk) error {
-	chunk.Line, chunk.State = c.line, c.file
+	// Like its buffer, a chunk's state is free again when the chunk comes back.
+	if c.handover, _ = chunk.State.(*handover); c.handover == nil {
+		c.handover = new(handover)
+	}
+	chunk.Line, chunk.State, c.handover.file = c.line, c.handover, c.file
 	if err := c.filler.Fill(chunk, c); err != nil {
 		return c.explain(err)
 	}
@@ -100,12 +105,16 @@ func (c *cutter) Split(data []byte, seen int, final bool) (int, error) {
 		}
 		c.starts, c.lineStart = c.starts[:0], 0
 	}
-	c.scanUpTo(&c.settled, data, len(data)-len(c.file.comment))
-	c.ahead = c.settled
-	c.scanUpTo(&c.ahead, data, len(data))
-	base := c.ahead.next
-	c.ahead.scanLast(data, neutralByte, &c.strip, 0)
-	c.noteRecords(data, base, 1)
+	if c.handover.strips = c.handover.strips[:0]; c.canHandOver(data, seen, final) {
+		c.scanAndKeep(data)
+	} else {
+		c.scanUpTo(&c.settled, data, len(data)-len(c.file.comment))
+		c.ahead = c.settled
+		c.scanUpTo(&c.ahead, data, len(data))
+		base := c.ahead.next
+		c.ahead.scanLast(data, neutralByte, &c.strip, 0)
+		c.noteRecords(data, base, 1)
+	}
 
 	cut := c.ahead.cut
 	if final && c.ahead.quoteOpen() {

@@ -32,7 +32,14 @@ type decoder struct {
 }
 
 func (d *decoder) Load(c *format.Chunk) format.Count {
-	count, s := d.load(c.State.(*file), c.Data)
+	var count format.Count
+	h := c.State.(*handover)
+	s := h.scanner
+	if len(h.strips) > 0 {
+		count = d.adopt(h, c.Data)
+	} else {
+		count, s = d.load(h.file, c.Data)
+	}
 	d.start, d.line, d.counted = 0, c.Line, 0
 	d.invalid, d.escapes = s.high && !utf8.Valid(c.Data), s.escapes != 0
 	if d.runLength = 0; d.runs() {

@@ -1,14 +1,14 @@
 package csv
 
 import (
-	"math/bits"
-
 	"github.com/clinker-go/clinker/format"
 )
 
 // keptStrips bounds the structure that is kept from counting a chunk, to that of its first MiB. The rest, which only
 // a chunk with a very long record has, is scanned again when its turn comes.
-const keptStrips = 1 << 20 / (stripBlocks * blockSize)
+const keptStrips = 1 << 20 / stripBytes
+
+const stripBytes = stripBlocks * blockSize
 
 // index hands out the records of a chunk with the positions of their cells. It lists positions for one strip at a
 // time, so its size depends neither on the chunk's nor on how dense the delimiters are.
@@ -16,7 +16,8 @@ type index struct {
 	file *file
 	data []byte
 
-	kept []strip
+	// kept is own, or the strips of a handover.
+	kept, own []strip
 	// resume is the scanner as it was behind the kept strips, and spare takes what it finds.
 	resume scanner
 	spare  strip
@@ -39,43 +40,39 @@ func scanStrip(s *scanner, data []byte, out *strip) int {
 	return n + 1
 }
 
+func (x *index) reset(f *file, data []byte) {
+	x.file, x.data, x.strips = f, data, 0
+	x.cellEnds, x.recordEnds, x.cell, x.record = x.cellEnds[:0], x.recordEnds[:0], 0, 0
+}
+
 // load scans a whole chunk. It returns the count, and the scanner with what else it noticed.
 func (x *index) load(f *file, data []byte) (format.Count, scanner) {
-	x.file, x.data, x.kept, x.strips = f, data, x.kept[:0], 0
-	x.cellEnds, x.recordEnds, x.cell, x.record = x.cellEnds[:0], x.recordEnds[:0], 0, 0
+	x.reset(f, data)
+	x.own = x.own[:0]
 	var count format.Count
 	s := scanner{dialect: &f.dialect}
 	for s.next <= len(data) {
 		out, base := &x.spare, s.next
-		if n := len(x.kept); n < keptStrips {
-			if n == cap(x.kept) {
-				x.kept = append(make([]strip, 0, min(len(data)/(stripBlocks*blockSize)+8, keptStrips)), x.kept...)
+		if n := len(x.own); n < keptStrips {
+			if n == cap(x.own) {
+				x.own = append(make([]strip, 0, min(len(data)/stripBytes+8, keptStrips)), x.own...)
 			}
-			x.kept = x.kept[:n+1]
-			out = &x.kept[n]
+			x.own = x.own[:n+1]
+			out = &x.own[n]
 		}
 		blocks := scanStrip(&s, data, out)
 		if out != &x.spare {
 			x.resume = s
 		}
-		for i, w := range out.doubts[:blocks] {
-			for ; w != 0; w &= w - 1 {
-				if kind := f.kindOf(data[base+i*blockSize+bits.TrailingZeros64(w):]); f.skips(kind) {
-					count.Records--
-					if kind != commentLine {
-						count.Blank++
-					}
-				}
-			}
-		}
+		x.settleDoubts(&count, out.doubts[:blocks], base)
 	}
+	x.kept = x.own
 	count.Records += s.records
 	return count, s
 }
 
 // refill lists positions until a record is complete, and reports false at the end of the chunk.
 func (x *index) refill() bool {
-	const stripBytes = stripBlocks * blockSize
 	for x.strips*stripBytes <= len(x.data) {
 		base := x.strips * stripBytes
 		next, blocks := &x.spare, min((len(x.data)-base)/blockSize+1, stripBlocks)

@@ -93,6 +93,9 @@ func (c *extreme) compare(v, held record.Value) int {
 func (c *extreme) add(groups []uint32, b *record.Batch, from int) {
 	for i, g := range groups {
 		row, held := b.Row(from+i), &c.states[g]
+		if v := row[c.slot]; v.IsFloat() && held.value.IsFloat() && (v.Float()-held.value.Float())*float64(c.better) < 0 {
+			continue
+		}
 		if order := c.compare(row[c.slot], held.value); order > 0 || order == 0 && uint64(row[c.arrivalSlot].Int()) < held.arrival {
 			c.set(g, row[c.slot], uint64(row[c.arrivalSlot].Int()))
 		}

@@ -12,6 +12,7 @@ import (
 	"math"
 	"math/bits"
 
+	"github.com/clinker-go/clinker/core/internal/short"
 	"github.com/clinker-go/clinker/record"
 )
 
@@ -36,22 +37,33 @@ var le = binary.LittleEndian
 
 // AppendRow appends the values of row at slots, in that order.
 func AppendRow(dst []byte, row []record.Value, slots []int) []byte {
+	// The commonest values are written in place, by an offset into all the room that dst has.
+	at, room := len(dst), dst[:cap(dst)]
 	for _, slot := range slots {
 		v := row[slot]
-		switch at := len(dst); {
-		case v.IsInt() && cap(dst)-at > 8:
-			zigzag := uint64(v.Int()<<1) ^ uint64(v.Int()>>63)
-			n, room := (bits.Len64(zigzag)+7)/8, (*[9]byte)(dst[at:at+9])
-			room[0] = tagInt + byte(n)
-			le.PutUint64(room[1:], zigzag)
-			dst = dst[:at+1+n]
-		case v.Kind() == record.KindString && len(v.Str()) <= maxShort:
-			dst = append(append(dst, tagShort+byte(len(v.Str()))), v.Str()...)
-		default:
-			dst = AppendValue(dst, v)
+		if len(room)-at > short.Max {
+			cell := (*[1 + short.Max]byte)(room[at:])
+			switch {
+			case v.IsInt():
+				zigzag := uint64(v.Int()<<1) ^ uint64(v.Int()>>63)
+				n := (bits.Len64(zigzag) + 7) >> 3
+				cell[0], at = tagInt+byte(n), at+1+n
+				le.PutUint64(cell[1:], zigzag)
+				continue
+			case v.IsFloat():
+				cell[0], at = tagFloat, at+9
+				le.PutUint64(cell[1:], math.Float64bits(v.Float()))
+				continue
+			case v.Kind() == record.KindString && short.Fits(v.Str()):
+				cell[0], at = tagShort+byte(len(v.Str())), at+1+len(v.Str())
+				short.Copy((*[short.Max]byte)(cell[1:]), v.Str())
+				continue
+			}
 		}
+		room = AppendValue(room[:at], v)
+		at, room = len(room), room[:cap(room)]
 	}
-	return dst
+	return room[:at]
 }
 
 // SplitRow is [AppendRow], except that if the last value is a huge string, it leaves that string's bytes out and returns
@@ -118,19 +130,28 @@ func appendString(dst []byte, s string) []byte {
 
 // DecodeRow reads one value into row for each of slots, and returns the bytes after them. See [DecodeValue].
 func DecodeRow(src []byte, row []record.Value, slots []int, arena *record.Arena) (rest []byte) {
+	at := 0
 	for _, slot := range slots {
-		if tag := int(src[0]); tag >= tagShort {
-			end := 1 + tag - tagShort
-			row[slot], src = record.View(src[1:end]), src[end:]
-		} else if tag < 8 && len(src) > 8 {
-			zigzag := le.Uint64(src[1:]) & (1<<(8*uint(tag)&63) - 1)
-			row[slot], src = record.Int(int64(zigzag>>1)^-int64(zigzag&1)), src[1+tag:]
-		} else {
-			row[slot], src = DecodeValue(src, arena)
+		tag := int(src[at])
+		at++
+		switch {
+		case tag >= tagShort:
+			end := at + tag - tagShort
+			row[slot], at = record.View(src[at:end]), end
+		case tag < tagNull && at+8 <= len(src):
+			zigzag := le.Uint64(src[at:at+8]) & intMasks[tag]
+			row[slot], at = record.Int(int64(zigzag>>1)^-int64(zigzag&1)), at+tag
+		case tag == tagFloat:
+			row[slot], at = record.Float(math.Float64frombits(le.Uint64(src[at:at+8]))), at+8
+		default:
+			row[slot], rest = DecodeValue(src[at-1:], arena)
+			at = len(src) - len(rest)
 		}
 	}
-	return src
+	return src[at:]
 }
+
+var intMasks = [tagNull]uint64{0, 1<<8 - 1, 1<<16 - 1, 1<<24 - 1, 1<<32 - 1, 1<<40 - 1, 1<<48 - 1, 1<<56 - 1, 1<<64 - 1}
 
 // DecodeValue reads one value and returns the bytes after it. Strings are views into src. The elements of arrays and
 // maps live in arena, which may be nil.

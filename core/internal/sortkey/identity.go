@@ -5,6 +5,7 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/clinker-go/clinker/core/internal/short"
 	"github.com/clinker-go/clinker/record"
 )
 
@@ -42,6 +43,12 @@ func appendEqual(dst []byte, v record.Value, datesApart bool) []byte {
 // appendCounted puts a short string's length in its tag, above the tags of the other kinds.
 func appendCounted(dst []byte, s string) []byte {
 	const tagShort = 0x80
+	if at := len(dst); cap(dst)-at > short.Max && short.Fits(s) {
+		room := dst[at : at+1+short.Max]
+		room[0] = tagShort + byte(len(s))
+		short.Copy((*[short.Max]byte)(room[1:]), s)
+		return dst[:at+1+len(s)]
+	}
 	if len(s) < tagShort {
 		return append(append(dst, tagShort+byte(len(s))), s...)
 	}
