@@ -1,6 +1,7 @@
 package csv
 
 import (
+	"math"
 	"math/bits"
 
 	"github.com/clinker-go/clinker/record"
@@ -26,7 +27,11 @@ type run struct {
 	// width is the number of cells in a record, and stride that of slots in a row.
 	width, stride int
 	quote         byte
+	numbers       *numbers
 }
+
+// numbers is what a kernel has made of a column's cells.
+type numbers [longestRun]uint64
 
 // runs reports whether the chunk's cells can be read without being changed, and its records without being looked at first.
 func (d *decoder) runs() bool {
@@ -54,7 +59,7 @@ func (d *decoder) decodeRun(b *record.Batch) int {
 		return 0
 	}
 	first := b.Len()
-	r := run{data: data, ends: cells, befores: d.befores[:n], values: b.AddRows(n), width: f.width, stride: b.Width(), quote: f.quote}
+	r := run{data: data, ends: cells, befores: d.befores[:n], values: b.AddRows(n), width: f.width, stride: b.Width(), quote: f.quote, numbers: &d.numbers}
 	for i := range f.columns {
 		if col := &f.columns[i]; col.action != ignoreCell && col.declared >= 0 && len(r.befores) > 0 {
 			r.befores = r.befores[:d.decodeColumn(&r, i, col, &b.Arena)]
@@ -77,7 +82,7 @@ func (d *decoder) decodeColumn(r *run, column int, col *column, arena *record.Ar
 	if col.store {
 		slot = col.slot
 	}
-	for row := 0; ; row++ {
+	for row := r.many(column, slot, col.action, d.input.point); ; row++ {
 		switch col.action {
 		case keepString:
 			row = r.strings(column, slot)
@@ -141,16 +146,31 @@ func (r *run) cell(row, column int) []byte {
 
 func (r *run) strings(column, slot int) int {
 	c, s := r.cursor(column, slot)
-	quote := r.quote
-	for row := range len(r.befores) {
-		end, n := c.cell(s, row)
-		// Behind an empty cell lies a delimiter or a line end, never a quote.
-		if c.byteAt(end-n) == quote {
-			end, n = end-1, n-2
-		}
-		c.set(s, row, record.String(c.text(end, n)))
-	}
+	c.setTexts(s, len(r.befores), r.quote)
 	return len(r.befores)
+}
+
+// many converts the first cells of a column with vector instructions, as far as those go, and returns the next row.
+func (r *run) many(column, slot int, what action, point byte) (n int) {
+	c, s := r.cursor(column, slot)
+	switch what {
+	case parseInt:
+		n = manyInts(r.numbers, c, s, len(r.befores))
+		for i := 0; slot >= 0 && i < n; i++ {
+			c.set(s, i, record.Int(int64(r.numbers[i])))
+		}
+	case parseFloat:
+		n = manyFloats(r.numbers, c, s, len(r.befores), uint64(point^'0')*eachByte)
+		for i := 0; slot >= 0 && i < n; i++ {
+			c.set(s, i, record.Float(math.Float64frombits(r.numbers[i])))
+		}
+	case parseDate:
+		n = manyDates(r.numbers, c, s, len(r.befores))
+		for i := 0; slot >= 0 && i < n; i++ {
+			c.set(s, i, record.Date(int32(r.numbers[i])))
+		}
+	}
+	return n
 }
 
 // The loops below start at a row, and return the first whose cell they have no short cut for. A slot of -1 is not stored.

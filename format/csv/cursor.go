@@ -48,6 +48,19 @@ func (c cursor) set(s steps, row int, v record.Value) {
 	*(*record.Value)(unsafe.Add(c.value, row*s.value)) = v
 }
 
+// setTexts stores so many cells as they are, less their quotes.
+func (c cursor) setTexts(s steps, rows int, quote byte) {
+	for before, end, value := 0, 0, 0; rows > 0; before, end, value, rows = before+s.before, end+s.end, value+s.value, rows-1 {
+		from, to := *(*uint32)(unsafe.Add(c.before, before))+1, *(*uint32)(unsafe.Add(c.end, end))
+		// Behind an empty cell lies a delimiter or a line end, never a quote.
+		var quoted uint32
+		if c.byteAt(int(from)) == quote {
+			quoted = 1
+		}
+		*(*record.Value)(unsafe.Add(c.value, value)) = record.String(unsafe.String((*byte)(unsafe.Add(c.data, from+quoted)), to-from-2*quoted))
+	}
+}
+
 func (c cursor) byteAt(at int) byte { return *(*byte)(unsafe.Add(c.data, at)) }
 
 // wordBefore returns the eight bytes that end at a position, which is 8 or more.

@@ -26,6 +26,7 @@ type decoder struct {
 	// befores has the position before each record of a run. runLength is the most for the next run, or 0 if the chunk has none.
 	befores   [longestRun]uint32
 	months    months
+	numbers   numbers
 	runLength int
 	// troubled says that the last run ended at the next record.
 	troubled bool

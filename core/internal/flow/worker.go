@@ -58,6 +58,19 @@ func (w *Worker) Advance(origin plan.Origin) {
 	}
 }
 
+// AdvanceAll is Advance for each row of a batch.
+func (w *Worker) AdvanceAll(b *record.Batch) {
+	values, width := b.RowsFrom(0), b.Width()
+	for at := plan.OriginSlot; at < len(values); {
+		// Of rows that follow one another in their Source, only the last counts.
+		origin := plan.Origin(values[at].Int())
+		for at += width; at < len(values) && plan.Origin(values[at].Int()) == origin+1; at += width {
+			origin++
+		}
+		w.Advance(origin)
+	}
+}
+
 // Arrival numbers the rows that reach a stage. The numbers ascend in the order in which a single worker would have
 // delivered the rows, over all the tasks of a run, but they have gaps, and which gaps depends on the chunk size.
 // The first number is above 0. The zero Arrival is ready; each stage has its own.
@@ -69,6 +82,13 @@ const arrivalBits = 34
 func (a *Arrival) Next(w *Worker) uint64 {
 	a.last = max(a.last, w.seq.Load()<<arrivalBits) + 1
 	return a.last
+}
+
+// Take returns the first of the numbers of the next n rows, which follow one another.
+func (a *Arrival) Take(w *Worker, n int) uint64 {
+	first := a.Next(w)
+	a.last += uint64(n - 1)
+	return first
 }
 
 // SplitArrival returns the sequence number of an arrival's chunk, and how many rows of that chunk came before it.

@@ -134,11 +134,10 @@ type prepareStage struct {
 
 // pushInPlace makes contributions of the input's own rows, by numbering them in a slot that nobody else reads.
 func (s *prepareStage) pushInPlace(b *record.Batch) error {
-	w := s.w
-	for i := range b.Len() {
-		row := b.Row(i)
-		w.Advance(plan.OriginOf(row))
-		row[plan.WidenedSlot] = record.Int(int64(s.arrivals.Next(w)))
+	s.w.AdvanceAll(b)
+	values, width, arrival := b.RowsFrom(0), b.Width(), int64(s.arrivals.Take(s.w, b.Len()))
+	for at := plan.WidenedSlot; at < len(values); at, arrival = at+width, arrival+1 {
+		values[at] = record.Int(arrival)
 	}
 	return s.out.Next.Push(b)
 }

@@ -139,8 +139,8 @@ func (r *chunkReader) stamp(from int) (over bool) {
 		over = true
 	}
 	next := r.next
-	for i := from; i < b.Len(); i, next = i+1, next+1 {
-		b.Row(i)[plan.OriginSlot] = next.Value()
+	for values, width, at := b.RowsFrom(from), b.Width(), plan.OriginSlot; at < len(values); at, next = at+width, next+1 {
+		values[at] = next.Value()
 	}
 	r.next = next
 	for i := from; i < b.Len() && r.clears; i++ {
