@@ -97,10 +97,20 @@ func family(v record.Value) record.Kind {
 
 func brief(v record.Value) string { return fmt.Sprintf("%.60q", v.String()) }
 
+// batchRows is some rows of a batch.
+type batchRows struct {
+	values []record.Value
+	width  int
+}
+
+func rowsOf(b *record.Batch, from int) batchRows { return batchRows{b.RowsFrom(from), b.Width()} }
+
+func (r batchRows) at(row, slot int) record.Value { return r.values[row*r.width+slot] }
+
 // column is one call's state for every group of a table.
 type column interface {
 	grow(groups int)
-	add(groups []uint32, b *record.Batch, from int)
+	add(groups []uint32, rows batchRows)
 	appendTo(dst []byte, g uint32) []byte
 	merge(g uint32, state []byte) (rest []byte)
 	result(g uint32, arena *record.Arena) (record.Value, error)

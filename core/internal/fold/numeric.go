@@ -21,9 +21,9 @@ type counter struct {
 	args []int
 }
 
-func (c *counter) add(groups []uint32, b *record.Batch, from int) {
+func (c *counter) add(groups []uint32, rows batchRows) {
 	for i, g := range groups {
-		if len(c.args) == 0 || !b.Row(from + i)[c.args[0]].IsNull() {
+		if len(c.args) == 0 || !rows.at(i, c.args[0]).IsNull() {
 			c.states[g]++
 		}
 	}
@@ -58,9 +58,14 @@ type adder struct {
 	average bool
 }
 
-func (c *adder) add(groups []uint32, b *record.Batch, from int) {
+func (c *adder) add(groups []uint32, rows batchRows) {
 	for i, g := range groups {
-		c.states[g].Add(b.Row(from + i)[c.slot])
+		if s, v := &c.states[g], rows.at(i, c.slot); v.IsInt() {
+			s.count++
+			s.addInt(v.Int()>>63, uint64(v.Int()))
+		} else {
+			s.Add(v)
+		}
 	}
 }
 
@@ -109,10 +114,10 @@ type weighted struct {
 	value, weight int
 }
 
-func (c *weighted) add(groups []uint32, b *record.Batch, from int) {
+func (c *weighted) add(groups []uint32, rows batchRows) {
 	for i, g := range groups {
-		row, s := b.Row(from+i), &c.states[g]
-		if x, w := row[c.value], row[c.weight]; !x.IsNull() && !w.IsNull() {
+		s := &c.states[g]
+		if x, w := rows.at(i, c.value), rows.at(i, c.weight); !x.IsNull() && !w.IsNull() {
 			s.products.Add(product(x, w))
 			s.weights.Add(w)
 		}

@@ -90,14 +90,18 @@ func (c *extreme) compare(v, held record.Value) int {
 	return record.Compare(v, held) * c.better
 }
 
-func (c *extreme) add(groups []uint32, b *record.Batch, from int) {
+func (c *extreme) add(groups []uint32, rows batchRows) {
+	better := float64(c.better)
 	for i, g := range groups {
-		row, held := b.Row(from+i), &c.states[g]
-		if v := row[c.slot]; v.IsFloat() && held.value.IsFloat() && (v.Float()-held.value.Float())*float64(c.better) < 0 {
+		v, held := rows.at(i, c.slot), &c.states[g]
+		if v.IsFloat() && held.value.IsFloat() && (v.Float()-held.value.Float())*better < 0 {
 			continue
 		}
-		if order := c.compare(row[c.slot], held.value); order > 0 || order == 0 && uint64(row[c.arrivalSlot].Int()) < held.arrival {
-			c.set(g, row[c.slot], uint64(row[c.arrivalSlot].Int()))
+		arrival := uint64(rows.at(i, c.arrivalSlot).Int())
+		if held.value.IsNull() && (v.IsFloat() || v.IsInt()) {
+			*held = pick{v, arrival}
+		} else if order := c.compare(v, held.value); order > 0 || order == 0 && arrival < held.arrival {
+			c.set(g, v, arrival)
 		}
 	}
 }
@@ -131,12 +135,11 @@ type earliest struct {
 	nulls bool
 }
 
-func (c *earliest) add(groups []uint32, b *record.Batch, from int) {
+func (c *earliest) add(groups []uint32, rows batchRows) {
 	for i, g := range groups {
 		// No arrival is 0, which therefore counts as the latest.
-		row := b.Row(from + i)
-		if arrival := uint64(row[c.arrivalSlot].Int()); arrival-1 < c.states[g].arrival-1 && (c.nulls || !row[c.slot].IsNull()) {
-			c.set(g, row[c.slot], arrival)
+		if arrival := uint64(rows.at(i, c.arrivalSlot).Int()); arrival-1 < c.states[g].arrival-1 && (c.nulls || !rows.at(i, c.slot).IsNull()) {
+			c.set(g, rows.at(i, c.slot), arrival)
 		}
 	}
 }
@@ -173,11 +176,11 @@ type collected struct {
 	count   int
 }
 
-func (c *collector) add(groups []uint32, b *record.Batch, from int) {
+func (c *collector) add(groups []uint32, rows batchRows) {
 	for i, g := range groups {
 		s := &c.states[g]
 		c.bytes -= len(s.encoded)
-		s.encoded = rowcodec.AppendValue(s.encoded, b.Row(from + i)[c.slot])
+		s.encoded = rowcodec.AppendValue(s.encoded, rows.at(i, c.slot))
 		s.count++
 		c.bytes += len(s.encoded) + valueSize
 	}

@@ -149,18 +149,24 @@ func (t *Table) Check(g uint32, row []record.Value) error {
 // Add folds the rows of b from the given one on, each into the group at its place in groups.
 // Unless every call is [Call.Mergeable], a table must get its rows in the order of their arrival.
 func (t *Table) Add(groups []uint32, b *record.Batch, from int) {
+	rows := rowsOf(b, from)
 	for i, g := range groups {
-		row, l := b.Row(from+i), &t.lineage[g]
-		origin, arrival := plan.OriginOf(row), uint64(row[t.arrivalSlot].Int())
-		if l.Arrival == 0 || origin.Precedes(l.Lowest) {
-			l.Lowest = origin
+		// Whether a row is its group's first cannot be guessed, so this is written to compile without branches.
+		origin, arrival, l := plan.Origin(rows.at(i, plan.OriginSlot).Int()), uint64(rows.at(i, t.arrivalSlot).Int()), &t.lineage[g]
+		earliest, first, lowest := l.Arrival, l.First, l.Lowest
+		if earliest == 0 {
+			lowest = origin
 		}
-		if arrival-1 < l.Arrival-1 {
-			l.Arrival, l.First = arrival, origin
+		if origin.Precedes(lowest) {
+			lowest = origin
 		}
+		if arrival-1 < earliest-1 {
+			first = origin
+		}
+		l.Arrival, l.First, l.Lowest = min(arrival-1, earliest-1)+1, first, lowest
 	}
 	for _, c := range t.columns {
-		c.add(groups, b, from)
+		c.add(groups, rows)
 	}
 }
 

@@ -31,8 +31,14 @@ const gatheredBytes = 16 << 10
 func (s *Store) Adder(worker int) Adder { return Adder{store: s, worker: worker} }
 
 // End ends a record, whose hash is that of B[keyStart:keyEnd].
-func (a *Adder) End(keyStart, keyEnd int) {
-	a.marks[a.n] = mark{keyStart: keyStart, keyEnd: keyEnd, end: len(a.B)}
+func (a *Adder) End(keyStart, keyEnd int) { a.end(keyStart, keyEnd, 0) }
+
+// EndWith ends a record whose hash is known.
+func (a *Adder) EndWith(hash uint64) { a.end(-1, 0, hash) }
+
+func (a *Adder) end(keyStart, keyEnd int, hash uint64) {
+	m := &a.marks[a.n]
+	m.keyStart, m.keyEnd, m.end, m.hash = keyStart, keyEnd, len(a.B), hash
 	if a.n++; a.n == len(a.marks) || len(a.B) > gatheredBytes {
 		a.Flush()
 	}
@@ -53,7 +59,9 @@ func (a *Adder) scatter(marks []mark) {
 	defer shard.Unlock()
 	for i := range marks {
 		m := &marks[i]
-		m.hash = sortkey.Hash(a.B[m.keyStart:m.keyEnd])
+		if m.keyStart >= 0 {
+			m.hash = sortkey.Hash(a.B[m.keyStart:m.keyEnd])
+		}
 		m.part = a.store.PartitionOf(m.hash)
 		// There are more pages being filled than the processor can follow by itself.
 		if page := shard.parts[m.part].page; len(page)+cacheLine < cap(page) {

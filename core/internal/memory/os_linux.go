@@ -22,19 +22,28 @@ const (
 
 var slowFaults atomic.Int32
 
-// advise asks for huge pages, which spare a large slab most of its page faults, for as long as those come quickly.
+// advise spares a large slab most of its page faults: by huge pages, or else by asking for all its small ones at once.
+// That is not done to one so large that several workers will fill it. Both are only hints.
 func advise(slab []byte) {
+	if !takeHugePages(slab) && len(slab) >= hugePage/4 && len(slab) <= 2*hugePage {
+		_ = unix.Madvise(slab, unix.MADV_POPULATE_WRITE)
+	}
+}
+
+// takeHugePages asks for huge pages, for as long as those come quickly.
+func takeHugePages(slab []byte) bool {
 	if len(slab) < hugePage || slowFaults.Load() >= mostSlowFaults || unix.Madvise(slab, unix.MADV_HUGEPAGE) != nil {
-		return
+		return false
 	}
 	first := int(-uintptr(unsafe.Pointer(&slab[0])) % hugePage)
 	for at := first; at+hugePage <= len(slab); at += 8 * hugePage {
 		start := time.Now()
 		if slab[at] = 0; time.Since(start) > slowFault && slowFaults.Add(1) >= mostSlowFaults {
 			_ = unix.Madvise(slab, unix.MADV_NOHUGEPAGE)
-			return
+			return false
 		}
 	}
+	return true
 }
 
 // Resident returns the process's resident bytes, now and at their peak. Both are 0 where they cannot be measured.

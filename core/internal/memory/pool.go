@@ -36,6 +36,24 @@ func (p *pool) get(size int, room int64) []byte {
 	if size < minMapped {
 		return make([]byte, size)
 	}
+	if slab := p.reuse(size, room); slab != nil {
+		return slab
+	}
+	slab, err := mapSlab(size)
+	if err != nil {
+		panic(fmt.Errorf("the system refused %s of memory: %w", FormatSize(int64(size)), err))
+	}
+	p.mu.Lock()
+	defer p.mu.Unlock()
+	if p.mapped == nil {
+		p.mapped, p.free = map[*byte][]byte{}, map[int][][]byte{}
+	}
+	p.mapped[&slab[0]] = slab
+	return slab
+}
+
+// reuse returns a freed slab, or else makes room for a new one.
+func (p *pool) reuse(size int, room int64) []byte {
 	p.mu.Lock()
 	defer p.mu.Unlock()
 	if slabs := p.free[size]; len(slabs) > 0 {
@@ -44,15 +62,7 @@ func (p *pool) get(size int, room int64) []byte {
 		return slabs[len(slabs)-1]
 	}
 	p.trimLocked(room)
-	slab, err := mapSlab(size)
-	if err != nil {
-		panic(fmt.Errorf("the system refused %s of memory: %w", FormatSize(int64(size)), err))
-	}
-	if p.mapped == nil {
-		p.mapped, p.free = map[*byte][]byte{}, map[int][][]byte{}
-	}
-	p.mapped[&slab[0]] = slab
-	return slab
+	return nil
 }
 
 func (p *pool) put(slab []byte) {

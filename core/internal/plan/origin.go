@@ -1,6 +1,10 @@
 package plan
 
-import "github.com/clinker-go/clinker/record"
+import (
+	"math/bits"
+
+	"github.com/clinker-go/clinker/record"
+)
 
 // Origin says which source record a row came from, and how it got here. It fits in one Int, so it costs a row one
 // slot, and all of $source and of a dead letter's lineage is looked up from it.
@@ -57,6 +61,6 @@ func (o Origin) Is(mark Origin) bool { return o&mark != 0 }
 
 // Precedes reports whether o has the lower row number, or the same one in a Source declared earlier.
 // The origin of an aggregate row is the first, by this order, of those folded into it.
-func (o Origin) Precedes(other Origin) bool {
-	return o.Row() < other.Row() || o.Row() == other.Row() && o.Source() < other.Source()
-}
+func (o Origin) Precedes(other Origin) bool { return o.rank() < other.rank() }
+
+func (o Origin) rank() uint64 { return bits.RotateLeft64(uint64(o.Record()), 64-rowBits) }

@@ -3,6 +3,7 @@ package combine
 import (
 	"encoding/binary"
 	"math"
+	"math/bits"
 
 	"github.com/clinker-go/clinker/core/internal/flow"
 	"github.com/clinker-go/clinker/core/internal/hashstore"
@@ -59,19 +60,25 @@ func (d *diskLevel) share() int64 { return min(2*d.j.run.Memory.Share(), jointab
 // noMatch is the ordinal of a result without a build row.
 const noMatch = math.MaxUint64
 
-// A stashed row is its driver's number, its own, whether it is stashed only once, its keys, and its slots.
-const stashHeader = 8 + 8 + 1
-
-// appendResultKey makes the driver's number a group, as [rows.GroupLen] reads it. At the first level a row is its driver.
-func (d *diskLevel) appendResultKey(dst, stashed []byte, ordinal uint64) []byte {
-	if dst = append(append(dst, 8), stashed[:8]...); d.buildSide != d.j.stores[0] {
-		dst = append(dst, stashed[8:16]...)
+// A stashed row is whether it is stashed only once, its name, its keys, and its slots. Its name is its driver's number and,
+// but at the first level, where it is its driver, its own.
+func (d *diskLevel) nameLen() int {
+	if d.buildSide == d.j.stores[0] {
+		return 8
 	}
-	return binary.BigEndian.AppendUint64(dst, ordinal)
+	return 16
 }
 
-func cutResultKey(key []byte) (left, ordinal uint64) {
-	return binary.BigEndian.Uint64(key[len(key)-16:]), binary.BigEndian.Uint64(key[len(key)-8:])
+// appendResultKey makes the driver's number a group, as [rows.GroupLen] reads it. An ordinal takes as few bytes as it needs.
+func appendResultKey(dst, name []byte, ordinal uint64) []byte {
+	width := (bits.Len64(ordinal) + 7) / 8
+	dst = append(append(append(dst, 8), name...), byte(width))
+	return binary.BigEndian.AppendUint64(dst, ordinal<<(64-8*width))[:len(dst)+width]
+}
+
+// cutResultKey returns the number of the row whose result this is, and whether it has a build row.
+func cutResultKey(key []byte, nameLen int) (left uint64, matched bool) {
+	return binary.BigEndian.Uint64(key[1+nameLen-8:]), key[1+nameLen] < 8 || binary.BigEndian.Uint64(key[2+nameLen:]) != noMatch
 }
 
 // stash is one worker's way into a [diskLevel].
@@ -79,7 +86,7 @@ type stash struct {
 	*diskLevel
 	w        *flow.Worker
 	arrivals flow.Arrival
-	shard    *hashstore.Shard
+	out      hashstore.Adder
 	misses   *rows.Adder
 	hashes   []uint64
 	record   []byte
@@ -87,50 +94,52 @@ type stash struct {
 }
 
 func (d *diskLevel) newStash(w *flow.Worker) *stash {
-	return &stash{diskLevel: d, w: w, misses: d.results.Adder(w.ID)}
-}
-
-func (s *stash) release() {
-	if s.misses.Release(); s.shard != nil {
-		s.shard.Unlock()
-		s.shard = nil
-	}
+	return &stash{diskLevel: d, w: w, out: d.left.Adder(w.ID), misses: d.results.Adder(w.ID)}
 }
 
 func (s *stash) add(p *prober, keys *jointable.Keys, usable bool) error {
 	if s.hashes = s.hashes[:0]; usable {
 		s.hashes = s.parts.route(s.hashes, keys)
 	}
-	own, sole := p.driverID, byte(0)
-	if s.buildSide != p.stores[0] {
-		own = s.arrivals.Next(s.w)
-	}
 	if len(s.hashes) == 1 {
-		sole = 1
+		start := len(s.out.B)
+		s.out.B = rowcodec.AppendRow(keys.Append(s.appendName(append(s.out.B, 1), p)), p.row, s.carried)
+		s.bytes += len(s.out.B) - start
+		s.out.EndWith(s.hashes[0])
+	} else {
+		s.spread(p, keys)
 	}
-	s.record = append(binary.BigEndian.AppendUint64(binary.BigEndian.AppendUint64(s.record[:0], p.driverID), own), sole)
-	s.record = keys.Append(s.record)
+	if s.bytes < 64<<10 {
+		return nil
+	}
+	s.bytes = 0
+	return s.w.Checkpoint()
+}
+
+func (s *stash) appendName(dst []byte, p *prober) []byte {
+	if dst = binary.BigEndian.AppendUint64(dst, p.driverID); s.nameLen() > 8 {
+		dst = binary.BigEndian.AppendUint64(dst, s.arrivals.Next(s.w))
+	}
+	return dst
+}
+
+// spread stashes a row that meets several tables, or none.
+func (s *stash) spread(p *prober, keys *jointable.Keys) {
+	s.record = keys.Append(s.appendName(append(s.record[:0], 0), p))
 	slotsAt := len(s.record)
 	s.record = rowcodec.AppendRow(s.record, p.row, s.carried)
-	// One lock at a time, since a spill takes them in an order of its own.
-	if sole == 0 && (p.failed() || !p.dropsMisses()) {
-		s.release()
-		s.misses.Key, s.misses.Payload = s.appendResultKey(s.misses.Key, s.record, noMatch), append(s.misses.Payload, s.record[slotsAt:]...)
+	if p.failed() || !p.dropsMisses() {
+		// No lock is kept, since a spill takes them in an order of its own.
+		defer s.misses.Release()
+		s.misses.Key, s.misses.Payload = appendResultKey(s.misses.Key, s.record[1:1+s.nameLen()], noMatch), append(s.misses.Payload, s.record[slotsAt:]...)
 		s.misses.Add()
 		s.misses.Release()
 	}
 	for _, hash := range s.hashes {
-		if s.shard == nil {
-			s.shard = s.left.Lock(s.w.ID)
-		}
-		s.shard.Add(hash, s.record)
+		s.out.B = append(s.out.B, s.record...)
+		s.out.EndWith(hash)
 	}
-	if s.bytes += len(s.record) * (1 + len(s.hashes)); s.bytes < 64<<10 {
-		return nil
-	}
-	s.bytes = 0
-	s.release()
-	return s.w.Checkpoint()
+	s.bytes += len(s.record) * (1 + len(s.hashes))
 }
 
 // drain joins the stashed rows, and returns the head that takes the results on from the level with this index.
@@ -186,12 +195,16 @@ func (m *matcher) match(table *jointable.Table, stashed *hashstore.Reader, wante
 		if wanted != nil && !wanted(stashed.Hash()) {
 			continue
 		}
-		rec := stashed.Record()
-		slots := m.keys.Cut(rec[stashHeader:])
-		found, err := m.matchRow(table, rec, slots)
-		if err == nil && rec[stashHeader-1] == 1 && !m.j.dropsMisses() && (covers == firstTable || covers == onlyTable && !found) {
+		rec, hash := stashed.Record(), stashed.Hash()
+		sole, name, slots := rec[0] == 1, rec[1:1+m.nameLen()], m.keys.Cut(rec[1+m.nameLen():])
+		if len(m.ranges) > 0 {
+			hash = sortkey.Hash(m.keys.Equal)
+		}
+		m.at.search.Start(table, &m.keys, hash)
+		found, err := m.matchRow(name, slots, sole && covers == onlyTable)
+		if err == nil && sole && !m.j.dropsMisses() && (covers == firstTable || covers == onlyTable && !found) {
 			m.out.Payload = append(m.out.Payload, slots...)
-			err = m.add(rec, noMatch)
+			err = m.add(name, noMatch)
 		}
 		if err != nil {
 			return err
@@ -200,16 +213,17 @@ func (m *matcher) match(table *jointable.Table, stashed *hashstore.Reader, wante
 	return stashed.Err()
 }
 
-func (m *matcher) matchRow(table *jointable.Table, rec, slots []byte) (found bool, err error) {
+// matchRow adds the results of the search that has been started. If they are all that the row has, counting them orders them.
+func (m *matcher) matchRow(name, slots []byte, counts bool) (found bool, err error) {
+	var count uint64
 	p, l, tested := m.p, m.at, len(m.residuals) > 0
 	if tested {
 		p.sink.arena.Reset()
 		rowcodec.DecodeRow(slots, p.row, m.carried, &p.sink.arena)
 	}
-	l.search.Start(table, &m.keys, sortkey.Hash(m.keys.Equal))
 	for ordinal, row := l.search.Next(); row != nil; ordinal, row = l.search.Next() {
 		failed := false
-		if l.fill(p.row, row); tested {
+		if row = l.fill(p.row, row); tested {
 			if passes, err := p.passes(m.level); err != nil {
 				return false, err
 			} else if !passes {
@@ -222,16 +236,18 @@ func (m *matcher) matchRow(table *jointable.Table, rec, slots []byte) (found boo
 		} else {
 			m.out.Payload = append(m.out.Payload, slots...)
 		}
-		m.out.Payload = rowcodec.AppendRow(m.out.Payload, p.row, m.stored)
-		if found, err = true, m.add(rec, ordinal); err != nil || failed || m.j.takesOne(m.level) {
+		if m.out.Payload = append(m.out.Payload, row...); counts {
+			ordinal, count = count, count+1
+		}
+		if found, err = true, m.add(name, ordinal); err != nil || failed || m.j.takesOne(m.level) {
 			break
 		}
 	}
 	return found, err
 }
 
-func (m *matcher) add(stashed []byte, ordinal uint64) error {
-	m.out.Key = m.appendResultKey(m.out.Key, stashed, ordinal)
+func (m *matcher) add(name []byte, ordinal uint64) error {
+	m.out.Key = appendResultKey(m.out.Key, name, ordinal)
 	m.bytes += len(m.out.Payload) + len(m.out.Key)
 	if m.out.Add(); m.bytes < 64<<10 {
 		return nil

@@ -29,8 +29,10 @@ type prober struct {
 
 	// driverID numbers the driver row in hand.
 	// It is needed only if the row waits on disk.
-	driverID   uint64
-	waits      bool
+	driverID uint64
+	waits    bool
+	// merges says that some level reads its build rows through a cursor.
+	merges     bool
 	arrivals   flow.Arrival
 	ahead      lookahead
 	projection *projection
@@ -55,7 +57,7 @@ func (j *joining) newProber(w *flow.Worker, next flow.Stage, from int) *prober {
 	}
 	p.frame = w.NewFrame(j.step, &p.arena)
 	p.frame.Row = p.row
-	stable := from == 0
+	stable := true
 	for i, s := range j.stores {
 		switch p.at[i].buildSide, p.at[i].keys = s, s.ranges.NewKeys(); {
 		case i < from:
@@ -66,6 +68,7 @@ func (j *joining) newProber(w *flow.Worker, next flow.Stage, from int) *prober {
 		}
 	}
 	p.sink.init(p, next, stable)
+	p.merges = !stable
 	return p
 }
 
@@ -100,7 +103,7 @@ func (p *prober) end(_ bool, err error) error {
 func (p *prober) stop(err error) error {
 	for i := range p.at {
 		if s := p.at[i].stash; s != nil {
-			s.release()
+			s.out.Flush()
 		}
 	}
 	p.sink.mark = 0
@@ -169,12 +172,12 @@ func (p *prober) matches(level int) (done bool, err error) {
 	return p.miss(level)
 }
 
-// fill puts a build row in its place.
-func (l *probing) fill(wide []record.Value, row []byte) {
+// fill puts in its place the build row that some bytes start with, and returns the row's own bytes.
+func (l *probing) fill(wide []record.Value, row []byte) []byte {
 	if l.arena.Size() > 0 {
 		l.arena.Reset()
 	}
-	rowcodec.DecodeRow(row, wide, l.stored, &l.arena)
+	return row[:len(row)-len(rowcodec.DecodeRow(row, wide, l.stored, &l.arena))]
 }
 
 // passes tests the residuals. A pair on which one fails passes too, with the failure in its state.
@@ -226,19 +229,21 @@ func (p *prober) miss(level int) (bool, error) {
 // resume takes the results of a level on disk for one driver row on through the later levels.
 func (p *prober) resume(level int, g *rows.Group) error {
 	l := &p.at[level]
-	p.driverID = sortkey.Uint64(g.Key[1:])
+	p.driverID, p.sink.stable = sortkey.Uint64(g.Key[1:]), g.Stable() && !p.merges
 	var last uint64 // the row whose results these are
 	var done bool
 	var err error
 	for c := g.Cursor(); !done && err == nil && c.Next(); {
-		left, ordinal := cutResultKey(c.Key)
+		left, matched := cutResultKey(c.Key, l.disk.nameLen())
 		first := left != last
-		if last = left; !first && (ordinal == noMatch || p.takesOne(l.level)) {
+		if last = left; !first && (!matched || p.takesOne(l.level)) {
 			continue
 		}
-		l.arena.Reset()
+		if l.arena.Size() > 0 {
+			l.arena.Reset()
+		}
 		rest := rowcodec.DecodeRow(c.Payload, p.row, l.carried, &l.arena)
-		if ordinal == noMatch {
+		if !matched {
 			done, err = p.miss(level)
 			continue
 		}
