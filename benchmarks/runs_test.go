@@ -20,7 +20,7 @@ import (
 const (
 	noCliff        = 0.1 // any format or shape, beside the CSV transform
 	beatsStdlibXML = 3.0 // a whole XML job, beside only the tokens from encoding/xml
-	keyedCost      = 0.3 // a job with correlation keys, beside a sorted copy
+	keyedCost      = 0.5 // a job with correlation keys, beside a sorted copy
 	autoKeepsUp    = 0.8 // compress = "auto", beside the faster of "on" and "off"
 	tinyRun        = 25 * time.Millisecond
 )
@@ -28,6 +28,14 @@ const (
 func BenchmarkRead(b *testing.B)  { beside(b, jobs.Transform(), jobs.Reads(), bytesRead, noCliff) }
 func BenchmarkWrite(b *testing.B) { beside(b, jobs.Transform(), jobs.Writes(), bytesWritten, noCliff) }
 func BenchmarkShape(b *testing.B) { beside(b, jobs.Transform(), jobs.Shapes(), bytesRead, noCliff) }
+
+// BenchmarkWorkload runs Clinker's side of the race, mainly to be profiled.
+func BenchmarkWorkload(b *testing.B) {
+	s := newSite(b, *rows)
+	for _, job := range jobs.Race() {
+		b.Run(path.Base(job.Name), func(b *testing.B) { s.measure(b, job, bytesRead) })
+	}
+}
 
 func BenchmarkKeyed(b *testing.B) {
 	list := jobs.Keyed()
