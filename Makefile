@@ -6,17 +6,20 @@ MODULES := $(patsubst %/go.mod,%,$(wildcard */go.mod))
 COMMANDS := ./cli/cmd/clinker ./cxl-cli/cmd/cxl
 PLATFORMS ?= linux/amd64 linux/arm64 darwin/amd64 darwin/arm64 windows/amd64 windows/arm64
 
+# cli/cmd/clinker/default.pgo guides the compiler. It makes Go compile every package once more, which the checks can do without.
+NO_PGO := -pgo=off
+
 LINT_VERSION := 2.12.2
 LINT := bin/tools/golangci-lint-$(LINT_VERSION)/golangci-lint
 
-.PHONY: build test race-test bench race lint fmt-check vet cross tidy api dist demo clean help
+.PHONY: build test race-test bench pgo race lint fmt-check vet cross tidy api dist demo clean help
 
 build: ## Build bin/clinker and bin/cxl
 	go build -o bin/ $(COMMANDS)
 
 # The end-to-end tests build the binaries themselves, which Go's test cache cannot see; hence -count=1.
 test: ## Run every test
-	go test -count=1 work
+	go test $(NO_PGO) -count=1 work
 	@[ -n "$$CLINKER_TEST_POSTGRES" ] && [ -n "$$CLINKER_TEST_MYSQL" ] || printf '%s\n' \
 		'Left out: the tests of SQL sources that need a PostgreSQL or a MariaDB server. Those on SQLite were run.' \
 		'To run them all: eval "$$(scripts/test-databases.sh start)"; make test; scripts/test-databases.sh stop'
@@ -24,13 +27,17 @@ test: ## Run every test
 RACED ?= work
 
 race-test: ## Run every test under the race detector (needs a C compiler); RACED picks some
-	CGO_ENABLED=1 go test -race -count=1 $(RACED)
+	CGO_ENABLED=1 go test $(NO_PGO) -race -count=1 $(RACED)
 
 ROWS ?= 3000000
 BENCH ?= .
 
 bench: ## Run the benchmarks that match BENCH on ROWS rows; ARGS=-targets checks their targets
 	go test ./benchmarks -run '^$$' -bench '$(BENCH)' -timeout 0 -rows $(ROWS) $(ARGS)
+
+pgo: ## Rewrite the profile that guides the compiler
+	go test ./benchmarks -run '^$$' -bench 'Workload|Keyed|Shape|Read|Write' -timeout 0 -rows 1500000 \
+		-o bin/benchmarks.test -cpuprofile cli/cmd/clinker/default.pgo
 
 race: build ## Race DuckDB and Polars on ROWS rows, and check the targets (needs node and npm); ARGS=-h lists the flags
 	go run ./benchmarks/cmd/race -rows $(ROWS) $(ARGS)
@@ -53,10 +60,10 @@ fmt-check: ## Fail if gofmt would change a file
 	if [ -n "$$files" ]; then echo "run gofmt -w on:"; echo "$$files"; exit 1; fi
 
 vet: ## Run go vet
-	go vet work
+	go vet $(NO_PGO) work
 
 # Nothing built here is ever run, so the time that optimisation and debug information take is saved.
-cross: CHECK_ONLY := -gcflags='all=-N -l -dwarf=false'
+cross: CHECK_ONLY := $(NO_PGO) -gcflags='all=-N -l -dwarf=false'
 cross: ## Compile and vet for each of PLATFORMS
 	@set -e; for platform in $(PLATFORMS); do \
 		echo "cross $$platform"; \

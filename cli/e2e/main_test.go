@@ -41,7 +41,7 @@ func TestMain(m *testing.M) {
 }
 
 var buildBinaries = sync.OnceValues(func() ([]byte, error) {
-	return goTool("build", "-o", binDir+string(filepath.Separator), modulePrefix+"cli/cmd/...", modulePrefix+"cxl-cli/cmd/...")
+	return goTool("build", "-pgo=off", "-o", binDir+string(filepath.Separator), modulePrefix+"cli/cmd/...", modulePrefix+"cxl-cli/cmd/...")
 })
 
 // goTool runs the go command in the repository's root and returns its standard output.

@@ -12,8 +12,9 @@ import (
 
 // Pattern is a compiled pattern. It is safe for concurrent use.
 type Pattern struct {
-	text  string
-	items []item
+	text     string
+	items    []item
+	template template
 }
 
 // item is a directive, or a piece of literal text.
@@ -108,6 +109,7 @@ func Compile(text string) (*Pattern, error) {
 	if err := p.add(p.text); err != nil {
 		return nil, err
 	}
+	p.template = templateOf(p.items)
 	return p, nil
 }
 

@@ -11,6 +11,9 @@ const secondsPerDay = 24 * 60 * 60
 // ParseDate reads the whole of text as a date, and returns the days from 1970-01-01 to it. A time in the pattern is
 // checked and dropped. It reports false if the text does not fit, or does not name one day that exists.
 func (p *Pattern) ParseDate(text string) (days int32, ok bool) {
+	if days, _, ok := p.template.read(text); ok {
+		return days, true
+	}
 	r := reading{rest: text}
 	if !r.all(p) || !r.timeInRange() {
 		return 0, false
@@ -21,6 +24,9 @@ func (p *Pattern) ParseDate(text string) (days int32, ok bool) {
 
 // ParseDateTime is [Pattern.ParseDate] for a moment. The text must give the hour and the minute, or else %s.
 func (p *Pattern) ParseDateTime(text string) (sec int64, nsec int32, ok bool) {
+	if days, clock, ok := p.template.read(text); ok && p.template.hasTime {
+		return int64(days)*secondsPerDay + clock, 0, true
+	}
 	r := reading{rest: text}
 	if !r.all(p) || !r.timeInRange() {
 		return 0, 0, false

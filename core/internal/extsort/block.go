@@ -44,6 +44,9 @@ func (b *Block) At(i int) (key, payload []byte) {
 	return rec[start:keyEnd:keyEnd], rec[keyEnd:size:size]
 }
 
+// Key returns the key of record i, and fetches no other.
+func (b *Block) Key(i int) []byte { return keyOf(b.record(b.spans[i])) }
+
 // fetchAhead is how many records before their use those in memory are asked for.
 const fetchAhead = 24
 

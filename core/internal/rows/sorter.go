@@ -158,12 +158,26 @@ func (s *Sorter) Blocks(open func() BlockFunc, inspect func(*extsort.Block)) (fl
 	return &blockHead{sorter: s, sorted: sorted, open: open, inspect: inspect}, nil
 }
 
-// Head is Blocks for payloads that are rows of a shape, which it pushes to the step's first output.
-func (s *Sorter) Head(shape Shape, inspect func(*extsort.Block)) (flow.Head, error) {
+// Inspector looks at each block of a sort twice.
+type Inspector interface {
+	// InOrder sees the blocks one after another, while other workers wait.
+	InOrder(*extsort.Block)
+	// Apart sees them side by side.
+	Apart(*extsort.Block)
+}
+
+// Head is Blocks for payloads that are rows of a shape, which it pushes to the step's first output. inspector may be nil.
+func (s *Sorter) Head(shape Shape, inspector Inspector) (flow.Head, error) {
+	var inspect func(*extsort.Block)
+	if inspector != nil {
+		inspect = inspector.InOrder
+	}
 	return s.Blocks(func() BlockFunc {
 		rows := s.run.NewEmitter(shape.Width, nil)
 		return func(_ *flow.Worker, out []flow.Stage, block *extsort.Block, _ int64) (err error) {
-			rows.Next = out[0]
+			if rows.Next = out[0]; inspector != nil {
+				inspector.Apart(block)
+			}
 			for i := 0; err == nil && i < block.Len(); i++ {
 				_, payload := block.At(i)
 				rowcodec.DecodeRow(payload, rows.Add(), shape.Slots, &rows.Arena)

@@ -2,8 +2,10 @@ package source
 
 import (
 	"bytes"
+	"encoding/binary"
 	"slices"
 	"strings"
+	"sync/atomic"
 
 	"github.com/clinker-go/clinker/core/internal/bind"
 	"github.com/clinker-go/clinker/core/internal/extsort"
@@ -77,21 +79,56 @@ func (k *keySorting) Open(w *flow.Worker, _ int, _ []flow.Stage) flow.Stage {
 
 // Drain also measures the largest group, which mostly shows that none can be over max_group_buffer.
 func (k *keySorting) Drain() (flow.Head, error) {
+	return k.sorter.Head(k.shape, &groupGauge{run: k.run})
+}
+
+func groupOf(key []byte) []byte { return key[:binary.BigEndian.Uint32(key[len(key)-keyTail:])] }
+
+// groupGauge finds the size of the largest group.
+type groupGauge struct {
+	run *flow.Run
+	// last is the group that the blocks so far end in, and size its records.
+	last    []byte
+	size    int64
+	largest atomic.Int64
+}
+
+// InOrder measures the groups that span blocks.
+func (g *groupGauge) InOrder(block *extsort.Block) {
+	n, first := block.Len(), 0
+	for first < n && bytes.Equal(groupOf(block.Key(first)), g.last) {
+		first++
+	}
+	g.size += int64(first)
+	if g.note(g.size); first == n {
+		return
+	}
+	g.last, g.size = append(g.last[:0], groupOf(block.Key(n-1))...), 0
+	for i := n - 1; i >= first && bytes.Equal(groupOf(block.Key(i)), g.last); i-- {
+		g.size++
+	}
+}
+
+// Apart measures those within a block.
+func (g *groupGauge) Apart(block *extsort.Block) {
 	var group []byte
 	var size, largest int64
-	return k.sorter.Head(k.shape, func(block *extsort.Block) {
-		before := largest
-		for i := range block.Len() {
-			key, _ := block.At(i)
-			tail := key[len(key)-keyTail:]
-			if key = key[:int(tail[0])<<24|int(tail[1])<<16|int(tail[2])<<8|int(tail[3])]; !bytes.Equal(key, group) {
-				group, size = append(group[:0], key...), 0
-			}
-			size++
-			largest = max(largest, size)
+	for i := range block.Len() {
+		if key, _ := block.At(i); !bytes.Equal(groupOf(key), group) {
+			group, size = groupOf(key), 0
 		}
-		k.run.Groups.Bound(largest - before)
-	})
+		size++
+		largest = max(largest, size)
+	}
+	g.note(largest)
+}
+
+func (g *groupGauge) note(size int64) {
+	for old := g.largest.Load(); size > old; old = g.largest.Load() {
+		if g.largest.CompareAndSwap(old, size) {
+			g.run.Groups.Bound(size - old)
+		}
+	}
 }
 
 func (k *keySorting) Close() { k.sorter.Close() }

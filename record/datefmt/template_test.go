@@ -1,0 +1,32 @@
+package datefmt
+
+import (
+	"math/rand/v2"
+	"testing"
+
+	"github.com/stretchr/testify/require"
+)
+
+func TestATemplateReadsWhatTheLongWayDoes(t *testing.T) {
+	r := rand.New(rand.NewPCG(1, 1))
+	for _, text := range []string{"%Y-%m-%d", "%e.%m.%Y  %H:%M", "%Y%m%d%H%M%S", "%F %H h", "%d1%m %n%Y"} {
+		quick, err := Compile(text)
+		require.NoError(t, err)
+		require.NotEmpty(t, quick.template.text)
+		long := &Pattern{items: quick.items}
+		for range 20_000 {
+			written := []byte(quick.template.text)
+			for i, part := range quick.template.parts {
+				if part >= 0 || r.IntN(50) == 0 {
+					written[i] = "000001111122223456789 -"[r.IntN(23)]
+				}
+			}
+			wantDays, wantOK := long.ParseDate(string(written))
+			days, ok := quick.ParseDate(string(written))
+			require.True(t, ok == wantOK && (!ok || days == wantDays), "%q as %q", written, text)
+			wantSec, _, wantOK := long.ParseDateTime(string(written))
+			sec, _, ok := quick.ParseDateTime(string(written))
+			require.True(t, ok == wantOK && (!ok || sec == wantSec), "%q as %q", written, text)
+		}
+	}
+}
