@@ -98,14 +98,15 @@ func (c *cutter) explain(err error) error {
 
 // Split implements [textio.Splitter].
 func (c *cutter) Split(data []byte, seen int, final bool) (int, error) {
-	if seen == 0 {
+	handsOver := c.canHandOver(data, seen, final)
+	if seen == 0 || handsOver {
 		c.settled = scanner{dialect: &c.file.dialect}
 		if c.afterCR {
 			c.settled.afterCR = 1
 		}
 		c.starts, c.lineStart = c.starts[:0], 0
 	}
-	if c.handover.strips = c.handover.strips[:0]; c.canHandOver(data, seen, final) {
+	if c.handover.strips = c.handover.strips[:0]; handsOver {
 		c.scanAndKeep(data)
 	} else {
 		c.scanUpTo(&c.settled, data, len(data)-len(c.file.comment))

@@ -15,9 +15,9 @@ type handover struct {
 	scanner scanner
 }
 
-// canHandOver reports whether data is all that the chunk will be cut from, unless it has no line end at all.
+// canHandOver reports whether to scan data from its start. What was seen of it is mostly the last chunk's unfinished line.
 func (c *cutter) canHandOver(data []byte, seen int, final bool) bool {
-	return seen == 0 && !final && !c.afterCR && c.file.isPlain() && c.input.opts.SkipFooter == 0 && len(data) < keptStrips*stripBytes
+	return seen <= len(data)/8 && !final && !c.afterCR && c.file.isPlain() && c.input.opts.SkipFooter == 0 && len(data) < keptStrips*stripBytes
 }
 
 // scanAndKeep is the scan of [cutter.Split], into the strips of the handover.

@@ -46,6 +46,13 @@ func takeHugePages(slab []byte) bool {
 	return true
 }
 
+// discard frees the pages of some slabs. Unlike unmapping, several threads can do that at once.
+func discard(slabs [][]byte) {
+	for _, slab := range slabs {
+		_ = unix.Madvise(slab, unix.MADV_DONTNEED)
+	}
+}
+
 // Resident returns the process's resident bytes, now and at their peak. Both are 0 where they cannot be measured.
 // It reads the status file because getrusage would report the peak of the parent process.
 func Resident() (now, peak int64) {

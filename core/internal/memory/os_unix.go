@@ -22,3 +22,6 @@ func Resident() (now, peak int64) {
 	}
 	return 0, int64(usage.Maxrss) << 10
 }
+
+// discard leaves it to unmapping to free the pages.
+func discard([][]byte) {}

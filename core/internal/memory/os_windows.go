@@ -25,3 +25,6 @@ func Resident() (now, peak int64) {
 	}
 	return int64(counters.workingSet), int64(counters.peakWorkingSet)
 }
+
+// discard leaves it to unmapping to free the pages.
+func discard([][]byte) {}

@@ -2,7 +2,10 @@ package memory
 
 import (
 	"fmt"
+	"maps"
 	"math/bits"
+	"runtime"
+	"slices"
 	"sync"
 	"testing"
 )
@@ -114,7 +117,16 @@ func (p *pool) keptBytes() int64 {
 func (p *pool) close() {
 	p.mu.Lock()
 	defer p.mu.Unlock()
-	for _, slab := range p.mapped {
+	slabs := slices.Collect(maps.Values(p.mapped))
+	// Giving back hundreds of megabytes takes the system long enough to be worth sharing out.
+	var helpers sync.WaitGroup
+	if n := min(runtime.GOMAXPROCS(0), len(slabs)/16); n > 1 {
+		for share := range slices.Chunk(slabs, (len(slabs)+n-1)/n) {
+			helpers.Go(func() { discard(share) })
+		}
+	}
+	helpers.Wait()
+	for _, slab := range slabs {
 		unmapSlab(slab)
 	}
 	p.mapped, p.free, p.kept = nil, nil, 0
