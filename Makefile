@@ -12,7 +12,7 @@ NO_PGO := -pgo=off
 LINT_VERSION := 2.12.2
 LINT := bin/tools/golangci-lint-$(LINT_VERSION)/golangci-lint
 
-.PHONY: build test race-test bench pgo race lint fmt-check vet cross tidy api dist demo clean help
+.PHONY: build test race-test fuzz bench pgo race lint fmt-check vet cross tidy api dist demo clean help
 
 build: ## Build bin/clinker and bin/cxl
 	go build -o bin/ $(COMMANDS)
@@ -28,6 +28,14 @@ RACED ?= work
 
 race-test: ## Run every test under the race detector (needs a C compiler); RACED picks some
 	CGO_ENABLED=1 go test $(NO_PGO) -race -count=1 $(RACED)
+
+FUZZTIME ?= 2m
+FUZZED ?= $(MODULES)
+
+fuzz: ## Run each fuzz target under the folders FUZZED for FUZZTIME
+	@grep -r --include='*_test.go' -o '^func Fuzz[A-Za-z0-9]*' $(FUZZED) | sed 's/:func / /' | while read -r file target; do \
+		go test "./$${file%/*}" -run '^$$' -fuzz "^$$target$$" -fuzztime $(FUZZTIME) || exit; \
+	done
 
 ROWS ?= 3000000
 BENCH ?= .

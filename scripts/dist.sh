@@ -16,7 +16,8 @@ for platform; do
 	mkdir -p "dist/$name"
 	CGO_ENABLED=0 GOOS=$os GOARCH=$arch go build -trimpath -ldflags='-s -w' -o "dist/$name/" \
 		./cli/cmd/clinker ./cxl-cli/cmd/cxl
-	cp -R LICENSE README.md docs "dist/$name/"
+	cp -R LICENSE README.md docs examples "dist/$name/"
+	rm -rf "dist/$name"/examples/*/out
 	if [ "$os" = windows ]; then
 		(cd dist && zip -qr "$name.zip" "$name")
 	else
