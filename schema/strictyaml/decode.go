@@ -2,6 +2,9 @@ package strictyaml
 
 import (
 	"cmp"
+	"errors"
+	"fmt"
+	"math"
 	"reflect"
 	"slices"
 	"strconv"
@@ -191,12 +194,17 @@ func setScalar(v reflect.Value, text string) (want string) {
 		}
 	case v.CanInt():
 		i, err := strconv.ParseInt(integerText(text), 0, v.Type().Bits())
-		if v.SetInt(i); err != nil {
+		if v.SetInt(i); errors.Is(err, strconv.ErrRange) {
+			most := int64(math.MaxInt64 >> (64 - v.Type().Bits()))
+			return fmt.Sprintf("a whole number from %d to %d", -most-1, most)
+		} else if err != nil {
 			return "a whole number"
 		}
 	case v.CanUint():
 		u, err := strconv.ParseUint(integerText(strings.TrimPrefix(text, "+")), 0, v.Type().Bits())
-		if v.SetUint(u); err != nil {
+		if v.SetUint(u); errors.Is(err, strconv.ErrRange) {
+			return fmt.Sprintf("a whole number from 0 to %d", uint64(math.MaxUint64)>>(64-v.Type().Bits()))
+		} else if err != nil {
 			return "a whole number that is not negative"
 		}
 	default:

@@ -45,8 +45,9 @@ func TestEachMistakeGetsOneDiagnostic(t *testing.T) {
 		"{name: a, path: x, config: {rate: 1}}":     "belongs under `config:`",
 		"{config: {name: a, path: x}}":              "one level out, beside `config`",
 		"{name: a, config: {path: x, order: DESC}}": "did you mean `desc`?",
-		"{name: a, config: {path: x, count: -1}}":   "not negative",
-		"{name: a, config: {path: x, rate: 5%}}":    "takes a number",
+		"{name: a, config: {path: x, count: 99999999999999999999}}": "from 0 to ",
+		"{name: a, config: {path: x, count: -1}}":                   "not negative",
+		"{name: a, config: {path: x, rate: 5%}}":                    "takes a number",
 	} {
 		problems := Decode(parse(t, text), new(job), "E101")
 		if assert.Len(t, problems, 1, text) {

@@ -1,7 +1,6 @@
 package exec
 
 import (
-	"sync"
 	"time"
 
 	"github.com/clinker-go/clinker/core/internal/fault"
@@ -16,23 +15,9 @@ func (e *execution) watchMemory(arbiter *memory.Arbiter) (stop func(), err error
 		return nil, fault.New(fault.Refused, "E312", "the memory limit of %s is below the %s that the process takes before it has read anything",
 			memory.FormatSize(arbiter.Limit()), memory.FormatSize(resident)).Helpf("raise memory.limit or --memory-limit; 64M is enough for any job")
 	}
-	backstop, done := memory.NewBackstop(arbiter), make(chan struct{})
-	var watcher sync.WaitGroup
-	watcher.Go(e.guarded(func() {
-		ticker := time.NewTicker(samplePeriod)
-		defer ticker.Stop()
-		for {
-			select {
-			case <-done:
-				return
-			case <-ticker.C:
-				resident, _ := memory.Resident()
-				backstop.Sample(resident)
-			}
-		}
-	}))
-	return func() {
-		close(done)
-		watcher.Wait()
-	}, nil
+	backstop := memory.NewBackstop(arbiter)
+	return e.every(samplePeriod, func() {
+		resident, _ := memory.Resident()
+		backstop.Sample(resident)
+	}), nil
 }

@@ -42,23 +42,29 @@ func (e *execution) reportProgress(spills *spill.Dir) (stop func()) {
 		return func() {}
 	}
 	e.machine.doing.set("starting", "")
-	total, done := inputBytes(e.plan), make(chan struct{})
-	var reporter sync.WaitGroup
-	reporter.Go(e.guarded(func() {
-		ticker := time.NewTicker(progressInterval)
+	total := inputBytes(e.plan)
+	return e.every(progressInterval, func() { e.Progress(e.snapshot(spills, total)) })
+}
+
+// every calls f at intervals, on a goroutine that stop ends and waits for.
+func (e *execution) every(interval time.Duration, f func()) (stop func()) {
+	done := make(chan struct{})
+	var caller sync.WaitGroup
+	caller.Go(e.guarded(func() {
+		ticker := time.NewTicker(interval)
 		defer ticker.Stop()
 		for {
 			select {
 			case <-done:
 				return
 			case <-ticker.C:
-				e.Progress(e.snapshot(spills, total))
+				f()
 			}
 		}
 	}))
 	return func() {
 		close(done)
-		reporter.Wait()
+		caller.Wait()
 	}
 }
 

@@ -138,11 +138,7 @@ func (s *reading) openFile(file *discover.File) (err error) {
 			return err
 		}
 	}
-	if s.first.CompareAndSwap(nil, header) {
-		for _, name := range header.Missing {
-			s.run.Warnf("source %q: %s has no column %q, so it is null in every record", s.source.Node.Name, file.Name, name)
-		}
-	}
+	s.first.CompareAndSwap(nil, header)
 	for _, name := range header.Missing {
 		if !slices.Contains(s.first.Load().Missing, name) {
 			return fault.New(fault.IO, "E217", "%s has no column %q, which the source's first file has", file.Name, name).
