@@ -34,7 +34,7 @@ FUZZED ?= $(MODULES)
 
 fuzz: ## Run each fuzz target under the folders FUZZED for FUZZTIME
 	@grep -r --include='*_test.go' -o '^func Fuzz[A-Za-z0-9]*' $(FUZZED) | sed 's/:func / /' | while read -r file target; do \
-		go test "./$${file%/*}" -run '^$$' -fuzz "^$$target$$" -fuzztime $(FUZZTIME) || exit; \
+		go test "./$${file%/*}" -run '^$$' -fuzz "^$$target$$" -fuzztime $(FUZZTIME) -fuzzminimizetime 20x || exit; \
 	done
 
 ROWS ?= 3000000
