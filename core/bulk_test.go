@@ -8,6 +8,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/stretchr/testify/require"
+
 	"github.com/clinker-go/clinker/core/internal/modeltest"
 )
 
@@ -168,5 +170,21 @@ func TestAGroupOverTheLimitIsFoundAcrossBlocks(t *testing.T) {
 		}
 		requireBulk(t, map[string]string{"d.csv": file}, bulkSource("d", "correlation_key: key,")+`
   - {type: transform, name: last, input: d, config: {cxl: "emit kept = id"}}`, want)
+	}
+}
+
+func TestManyWorkersDoNotReadAWindowsHugeRowsAtOnce(t *testing.T) {
+	rows, want := make([]bulkRow, 24), "length\n"
+	for i := range rows {
+		rows[i] = bulkRow{id: i, key: fmt.Sprint(i), text: strings.Repeat("t", 3<<20+i)}
+		want += fmt.Sprintln(len(rows[i].text))
+	}
+	run := runPressed(t, map[string]string{"d.csv": bulkFile(rows), modeltest.PipelineFile: `pipeline: {name: huge, memory: {limit: 32M}}
+nodes:` + bulkSource("d", "") + `
+  - {type: transform, name: last, input: d, config: {analytic_window: {group_by: [key]}, cxl: "emit length = $window.max(text).length()"}}
+  - {type: output, name: out, input: last, config: {type: csv, path: "${OUT}/out.csv", include_unmapped: false}}`}, pressure{Threads: 16})
+	run.requireOutputs(t, modeltest.Result{Outputs: map[string]string{"out.csv": want}})
+	for _, stage := range run.Stages {
+		require.Less(t, stage.PeakBytes, int64(18<<20), stage.Name)
 	}
 }

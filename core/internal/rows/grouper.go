@@ -14,15 +14,17 @@ import (
 )
 
 // Grouper gives the sorted records of each group, for a step that takes the groups in any order. Many small groups are split
-// by hash, and each partition is then put in order within a core's cache. Few or large groups go through a [Sorter].
+// by hash, and each partition is then put in order within a core's cache. Few or large groups, and huge records, go
+// through a [Sorter].
 type Grouper struct {
 	run     *flow.Run
 	step    *plan.Step
 	store   *hashstore.Store
 	scratch *spill.Scratch
 	sorter  *Sorter
-	// few says that some worker's first records had too few groups for hashing to spread them.
-	few atomic.Bool
+	// sorts says that all goes through the sorter: some worker's first records had too few groups for hashing to spread them,
+	// or a record was huge.
+	sorts atomic.Bool
 }
 
 // NewGrouper returns an empty grouper for a step.
@@ -54,6 +56,9 @@ type GroupAdder struct {
 
 const sampledRecords = 2048
 
+// hugeRecord is the size from which records must not be read by all workers at once, as partitions are. A sorter sees to that.
+const hugeRecord = 256 << 10
+
 // Adder returns an adder for a worker.
 func (g *Grouper) Adder(worker int) *GroupAdder {
 	return &GroupAdder{Adder: g.store.Adder(worker), grouper: g, sorting: g.sorter.Adder(worker), sample: map[uint64]bool{}, unsampled: sampledRecords}
@@ -63,7 +68,10 @@ func (g *Grouper) Adder(worker int) *GroupAdder {
 // others, and then a payload.
 func (a *GroupAdder) Add(keyEnd int) {
 	start := a.start
-	if a.grouper.few.Load() {
+	if len(a.B)-start >= hugeRecord {
+		a.grouper.sorts.Store(true)
+	}
+	if a.grouper.sorts.Load() {
 		a.sorting.add(a.B[start:keyEnd], a.B[keyEnd:])
 		a.B = a.B[:start]
 		return
@@ -72,7 +80,7 @@ func (a *GroupAdder) Add(keyEnd int) {
 	if a.unsampled > 0 {
 		a.sample[sortkey.Hash(a.B[start:groupEnd])] = true
 		if a.unsampled--; a.unsampled == 0 && len(a.sample) < sampledRecords*3/4 {
-			a.grouper.few.Store(true)
+			a.grouper.sorts.Store(true)
 		}
 	}
 	if n := keyEnd - start; n < longKey {
@@ -134,7 +142,7 @@ func (g *Grouper) partition(w *flow.Worker, a *arranger, store *hashstore.Store,
 	switch needed := size + records*arrangedBytes; {
 	case records == 0:
 		return nil
-	case g.few.Load():
+	case g.sorts.Load():
 	case needed <= min(g.run.Memory.Share(), 1<<30):
 		return cmp.Or(g.run.Memory.MakeRoom(w.ID, 0), a.each(store.Read(p), int(records), int(size)))
 	case store.Level() < deepestLevel && records > 1:
