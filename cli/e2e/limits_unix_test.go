@@ -89,6 +89,26 @@ func TestCellsOf10MBPassWithinTheLimit(t *testing.T) {
 	}
 }
 
+func TestRowsOf6MBAreJoinedAndFoldedOnManyThreads(t *testing.T) {
+	t.Parallel()
+	var input, want strings.Builder
+	for id := range 12 {
+		fmt.Fprintf(&input, "%d,1,%s\n", id, strings.Repeat("x", 6_000_000+id))
+		fmt.Fprintf(&want, "%d\n", 6_000_000+id)
+	}
+	for name, node := range map[string]string{
+		"fold": "- {type: aggregate, name: x, input: in, config: {group_by: [id], cxl: emit size = max(text).length()}}\n",
+		"join": "- {type: combine, name: x, input: {a: in, b: in}, config: {where: a.id == b.id, propagate_ck: driver, cxl: emit size = b.text.length()}}\n",
+	} {
+		t.Run(name, func(t *testing.T) {
+			j := newJob(t, itemSource("-"), node, "- {type: output, name: out, input: x, config: {type: csv, path: out/sizes.csv}}\n")
+			j.launch(strings.NewReader(itemHeader+input.String()), nil, nil, binary("clinker"), "run", "p.yaml", "--threads", "16").requireExit(0)
+			got := regexp.MustCompile(`\d{7}\n`).FindAllString(string(readFile(t, j.at("out/sizes.csv"))), -1)
+			require.Equal(t, want.String(), strings.Join(got, ""))
+		})
+	}
+}
+
 func TestALimitBelowTheProcessItselfIsE312(t *testing.T) {
 	j := newJob(t, itemSource("-"), sortedOut)
 	require.Contains(t, j.launch(nil, nil, nil, binary("clinker"), "run", "p.yaml", "--memory-limit", "1M").requireExit(1), "E312")

@@ -256,15 +256,25 @@ func (r *Run) Consume(head Head) error {
 
 // Parallel calls job for each number below n, each as a chunk of its own, and returns the error of the lowest that fails.
 func (r *Run) Parallel(n int, job func(w *Worker, i int) error) error {
-	return r.Consume(Jobs(n, func(w *Worker, i int, _ []Stage) error { return job(w, i) }))
+	return r.ParallelOn(0, n, job)
+}
+
+// ParallelOn is Parallel for jobs that read records of up to so many bytes. If that is huge, they run one at a time.
+func (r *Run) ParallelOn(largest, n int, job func(w *Worker, i int) error) error {
+	return r.Consume(JobsOn(largest, n, func(w *Worker, i int, _ []Stage) error { return job(w, i) }))
 }
 
 // Jobs returns a head of n chunks, numbered from 0, each of which is a call of job.
-func Jobs(n int, job func(w *Worker, i int, out []Stage) error) Head { return &jobs{n: n, job: job} }
+func Jobs(n int, job func(w *Worker, i int, out []Stage) error) Head { return JobsOn(0, n, job) }
+
+// JobsOn is to Jobs what [Run.ParallelOn] is to Parallel.
+func JobsOn(largest, n int, job func(w *Worker, i int, out []Stage) error) Head {
+	return &jobs{largest: largest, n: n, job: job}
+}
 
 type jobs struct {
-	n, next int
-	job     func(w *Worker, i int, out []Stage) error
+	largest, n, next int
+	job              func(w *Worker, i int, out []Stage) error
 }
 
 func (j *jobs) NewReader() Reader { return &jobReader{jobs: j} }
@@ -280,7 +290,7 @@ func (r *jobReader) Next() (int, error) {
 	}
 	r.claimed = r.next
 	r.next++
-	return 0, nil
+	return r.largest, nil
 }
 
 func (r *jobReader) Run(w *Worker, out []Stage) error { return r.job(w, r.claimed, out) }

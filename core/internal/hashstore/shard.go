@@ -27,6 +27,7 @@ type Shard struct {
 	parts   []part
 	file    *spill.File
 	spilled int64 // the memory that the file's records once took
+	largest int   // of the records that started a page, as any huge one does
 
 	_ [64]byte // keeps the next worker's shard off this one's cache lines
 }
@@ -64,6 +65,7 @@ func (s *Shard) turnPage(p *part, size int) {
 	if len(p.page) > 0 {
 		p.full = append(p.full, p.page)
 	}
+	s.largest = max(s.largest, size)
 	room := spill.PowerOfTwo(p.bytes, minPage, s.store.pageSize)
 	p.page = s.slabs.Take(max(room/size, 1) * size)[:0]
 }

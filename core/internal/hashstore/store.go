@@ -151,6 +151,14 @@ func (s *Store) Bytes(p int) (n int64) {
 	return n
 }
 
+// Largest returns the size of the largest record in a finished store, if that is more than a page.
+func (s *Store) Largest() (n int) {
+	for _, shard := range s.shards {
+		n = max(n, shard.largest)
+	}
+	return n
+}
+
 // Free says that partition p will not be read again. Partitions share slabs and files, which are given back when the
 // last partition is freed.
 func (s *Store) Free(p int) {

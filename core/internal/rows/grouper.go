@@ -116,7 +116,7 @@ func (g *Grouper) Each(open OpenGroups) error {
 		return err
 	}
 	workers := make([]*arranger, g.run.Workers())
-	if err := g.run.Parallel(g.store.Partitions(), func(w *flow.Worker, p int) error {
+	if err := g.run.ParallelOn(g.store.Largest(), g.store.Partitions(), func(w *flow.Worker, p int) error {
 		if workers[w.ID] == nil {
 			workers[w.ID] = newArranger(g.scratch)
 			workers[w.ID].process, workers[w.ID].end = open(w, nil)

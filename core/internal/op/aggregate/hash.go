@@ -138,6 +138,7 @@ func (p *partial) add(b *record.Batch) error {
 	switch groups := p.table.Len(); {
 	case p.full():
 		p.empty()
+		p.shed()
 	case groups < p.limit:
 	case p.rows-groups > p.rows/32:
 		// Keys come back often enough that a larger table would soon hold them all.
@@ -158,6 +159,14 @@ func (p *partial) full() bool {
 		p.charged = size
 	}
 	return size > p.run.Memory.Share()
+}
+
+// shed gives up the memory of an empty table that huge values have blown up.
+func (p *partial) shed() {
+	if p.charged > max(p.run.Memory.Share()*5/4, 1<<20) {
+		p.holder.Charge(-p.charged)
+		p.table, p.charged, p.bytes, p.unfolded = p.newTable(), 0, nil, nil
+	}
 }
 
 func (p *partial) empty() {
@@ -182,10 +191,11 @@ func (f *hashing) Finish(int) error {
 
 func (f *hashing) Drain() (flow.Head, error) {
 	emitters := make([]*groupEmitter, f.run.Workers())
-	return flow.Jobs(f.store.Partitions(), func(w *flow.Worker, partition int, out []flow.Stage) error {
+	return flow.JobsOn(f.store.Largest(), f.store.Partitions(), func(w *flow.Worker, partition int, out []flow.Stage) error {
 		if emitters[w.ID] == nil {
 			emitters[w.ID] = f.newEmitter(f.run, out[0])
 		}
+		defer f.partial(w.ID).shed()
 		return f.partial(w.ID).merge(w, f.store, partition, func(table *fold.Table) error {
 			return emitters[w.ID].emit(table, table.Len())
 		})

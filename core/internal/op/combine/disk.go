@@ -139,7 +139,9 @@ func (s *stash) spread(p *prober, keys *jointable.Keys) {
 		s.out.B = append(s.out.B, s.record...)
 		s.out.EndWith(hash)
 	}
-	s.bytes += len(s.record) * (1 + len(s.hashes))
+	if s.bytes += len(s.record) * (1 + len(s.hashes)); len(s.record) > 64<<10 {
+		s.record = nil
+	}
 }
 
 // drain joins the stashed rows, and returns the head that takes the results on from the level with this index.
@@ -149,7 +151,7 @@ func (d *diskLevel) drain(index int) (flow.Head, error) {
 		return nil, err
 	}
 	matchers := make([]*matcher, j.run.Workers())
-	if err := j.run.Parallel(d.left.Partitions(), func(w *flow.Worker, partition int) error {
+	if err := j.run.ParallelOn(d.left.Largest()+d.store.Largest(), d.left.Partitions(), func(w *flow.Worker, partition int) error {
 		if matchers[w.ID] == nil {
 			matchers[w.ID] = &matcher{diskLevel: d, p: j.newProber(w, nil, len(j.stores)), out: d.results.Adder(w.ID), keys: d.ranges.NewKeys()}
 			matchers[w.ID].at = &matchers[w.ID].p.at[index]

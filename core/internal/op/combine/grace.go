@@ -48,7 +48,7 @@ func (g *grace) prepare() error {
 	g.slab = g.holder.Alloc(int(size))
 	g.filter, g.distinct, g.heavy = memory.Cast[uint64](g.slab)[:size/8], make([]int64, n), make([][]sketch.Count, n)
 	clear(g.filter)
-	if err := run.Parallel(n, g.survey); err != nil {
+	if err := run.ParallelOn(g.store.Largest(), n, g.survey); err != nil {
 		return err
 	}
 	g.stats = flow.JoinStatistics{Node: g.j.node, Input: g.Qualifier, Key: g.keyText, Rows: g.rows.Load(), FilterBits: size * 8, FilterProbes: sketch.Probes}
