@@ -36,6 +36,7 @@ func (p *process) requireExitWithin64M(code int) string {
 }
 
 func TestBoundlessInputIsRefusedWithinTheLimit(t *testing.T) {
+	needsTrueMemory(t)
 	t.Parallel()
 	transform := func(cxl string) string {
 		return "- {type: transform, name: t, input: in, config: {cxl: '" + cxl + "'}}\n" + strings.Replace(sortedOut, "input: in", "input: t", 1)
@@ -78,6 +79,7 @@ func TestBoundlessInputIsRefusedWithinTheLimit(t *testing.T) {
 }
 
 func TestCellsOf10MBPassWithinTheLimit(t *testing.T) {
+	needsTrueMemory(t)
 	t.Parallel()
 	input := itemHeader + "1,1,a\n2,2,\"" + strings.Repeat("ten,\nbytes", 1_000_000) + "\"\n3,3," + strings.Repeat("x", 10_000_000) + "\n4,4,b\n"
 	for name, node := range map[string]string{"streamed": itemOutput("out/sorted.csv"), "sorted": sortedOut} {
@@ -90,6 +92,7 @@ func TestCellsOf10MBPassWithinTheLimit(t *testing.T) {
 }
 
 func TestRowsOf6MBAreJoinedAndFoldedOnManyThreads(t *testing.T) {
+	needsTrueMemory(t)
 	t.Parallel()
 	var input, want strings.Builder
 	for id := range 12 {
@@ -116,6 +119,7 @@ func TestALimitBelowTheProcessItselfIsE312(t *testing.T) {
 }
 
 func TestASpillingFanOutNeedsFewDescriptorsAndIsReported(t *testing.T) {
+	needsTrueMemory(t)
 	t.Parallel()
 	const files, times = 300, 200
 	j := newJob(t, strings.Replace(itemSource(""), `path: ""`, "glob: 'in/*.csv'", 1),

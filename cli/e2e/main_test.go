@@ -56,6 +56,13 @@ func goTool(args ...string) ([]byte, error) {
 	return out, nil
 }
 
+// needsTrueMemory skips a test that fills a memory limit, if an emulator's own memory would count towards it.
+func needsTrueMemory(t *testing.T) {
+	if os.Getenv("CLINKER_TEST_EMULATED") != "" {
+		t.Skip("left out under an emulator")
+	}
+}
+
 // outcome is what a command did.
 type outcome struct {
 	exit   int

@@ -95,9 +95,13 @@ func TestAClosedPipeEndsARunQuietly(t *testing.T) {
 		"after a spill": {strings.Replace(itemOutput("-"), "}}", ", sort_order: [id]}}", 1), 25},
 	} {
 		t.Run(name, func(t *testing.T) {
+			if c.times > 0 {
+				needsTrueMemory(t)
+			}
 			j := newJob(t, itemSource("-"), sortedOut, c.node)
 			r, w := j.pipe()
 			p := j.start(repeated(itemHeader, wideRows, c.times), w)
+			require.NoError(t, w.Close())
 			_, err := io.ReadFull(r, make([]byte, 1000))
 			require.NoError(t, err)
 			require.Equal(t, c.times > 0, len(j.list("spill")) > 0, "whether it has spilled")

@@ -26,6 +26,7 @@ nodes:
 `
 
 func TestFiveMillionRowsStreamFromEachDatabaseInside64M(t *testing.T) {
+	needsTrueMemory(t)
 	for _, c := range []struct{ name, variable, numbers string }{
 		{"PostgreSQL", "CLINKER_TEST_POSTGRES", "(SELECT generate_series(1, 5000000) AS id) AS n"},
 		{"MariaDB", "CLINKER_TEST_MYSQL", "(SELECT seq AS id FROM seq_1_to_5000000) AS n"},

@@ -3,16 +3,15 @@ package datefmt
 import (
 	"math/rand/v2"
 	"testing"
-
-	"github.com/stretchr/testify/require"
 )
 
 func TestATemplateReadsWhatTheLongWayDoes(t *testing.T) {
 	r := rand.New(rand.NewPCG(1, 1))
 	for _, text := range []string{"%Y-%m-%d", "%e.%m.%Y  %H:%M", "%Y%m%d%H%M%S", "%F %H h", "%d1%m %n%Y"} {
 		quick, err := Compile(text)
-		require.NoError(t, err)
-		require.NotEmpty(t, quick.template.text)
+		if err != nil || quick.template.text == "" {
+			t.Fatalf("%q has no template: %v", text, err)
+		}
 		long := &Pattern{items: quick.items}
 		for range 20_000 {
 			written := []byte(quick.template.text)
@@ -23,10 +22,14 @@ func TestATemplateReadsWhatTheLongWayDoes(t *testing.T) {
 			}
 			wantDays, wantOK := long.ParseDate(string(written))
 			days, ok := quick.ParseDate(string(written))
-			require.True(t, ok == wantOK && (!ok || days == wantDays), "%q as %q", written, text)
+			if ok != wantOK || ok && days != wantDays {
+				t.Fatalf("%q as the date %q is %d, %t; want %d, %t", written, text, days, ok, wantDays, wantOK)
+			}
 			wantSec, _, wantOK := long.ParseDateTime(string(written))
 			sec, _, ok := quick.ParseDateTime(string(written))
-			require.True(t, ok == wantOK && (!ok || sec == wantSec), "%q as %q", written, text)
+			if ok != wantOK || ok && sec != wantSec {
+				t.Fatalf("%q as the moment %q is %d, %t; want %d, %t", written, text, sec, ok, wantSec, wantOK)
+			}
 		}
 	}
 }
