@@ -112,6 +112,26 @@ func TestRowsOf6MBAreJoinedAndFoldedOnManyThreads(t *testing.T) {
 	}
 }
 
+// Between the limits at which a table is indexed in place, copied, and left on disk, there is none at which it fails.
+func TestAJoinFinishesAtEveryLimit(t *testing.T) {
+	needsTrueMemory(t)
+	t.Parallel()
+	const rows = 400_000
+	var build strings.Builder
+	for id := range rows {
+		fmt.Fprintf(&build, "%d,%d,%040d\n", id, id, id)
+	}
+	j := newJob(t, itemSource("few.csv"), strings.Replace(itemSource("many.csv"), "name: in,", "name: many,", 1),
+		"- {type: combine, name: x, input: {a: in, b: many}, config: {where: a.id == b.id, propagate_ck: driver, drive: a, cxl: emit text = b.text}}\n",
+		"- {type: output, name: out, input: x, config: {type: csv, path: out/joined.csv}}\n")
+	j.put("few.csv", itemHeader+"7,0,a\n")
+	j.put("many.csv", itemHeader+build.String())
+	for limit := 64; limit <= 108; limit += 2 {
+		j.launch(nil, nil, nil, binary("clinker"), "run", "p.yaml", "--force", "--memory-limit", fmt.Sprint(limit, "M")).requireExit(0)
+		require.Equal(t, fmt.Sprintf("text\n%040d\n", 7), string(readFile(t, j.at("out/joined.csv"))))
+	}
+}
+
 func TestALimitBelowTheProcessItselfIsE312(t *testing.T) {
 	j := newJob(t, itemSource("-"), sortedOut)
 	require.Contains(t, j.launch(nil, nil, nil, binary("clinker"), "run", "p.yaml", "--memory-limit", "1M").requireExit(1), "E312")

@@ -151,6 +151,14 @@ func (s *Store) Bytes(p int) (n int64) {
 	return n
 }
 
+// Size returns the bytes that the store has in memory.
+func (s *Store) Size() (n int64) {
+	for _, shard := range s.shards {
+		n += shard.size.Load()
+	}
+	return n
+}
+
 // Largest returns the size of the largest record in a finished store, if that is more than a page.
 func (s *Store) Largest() (n int) {
 	for _, shard := range s.shards {

@@ -7,7 +7,7 @@ import (
 	"github.com/clinker-go/clinker/core/internal/memory"
 )
 
-// CanBorrow reports whether [Over] can index every partition of a finished store.
+// CanBorrow reports whether [Over] can index every partition of a store, to which no more is added.
 func CanBorrow(store *hashstore.Store) bool {
 	for p := range store.Partitions() {
 		if int64(len(store.Pages(p)))*int64(store.PageSize()) > MaxBytes {

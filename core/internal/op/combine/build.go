@@ -1,7 +1,6 @@
 package combine
 
 import (
-	"cmp"
 	"fmt"
 	"log/slog"
 	"slices"
@@ -190,18 +189,30 @@ const oneTable = 2 << 20
 
 // tabulate makes tables, of the given size, of the store's entries. If they are many and still in memory, they stay where they are.
 func (s *buildSide) tabulate(size int64, whole bool) error {
-	arbiter, needed := s.j.run.Memory, size
-	inPlace := !whole && s.store.Resident() && arbiter.Headroom() > size-s.entryBytes.Load()
-	if inPlace {
-		needed -= s.entryBytes.Load()
+	// The choice comes first, since a finished store can no longer spill to make room for a copy.
+	arbiter, index := s.j.run.Memory, size-s.entryBytes.Load()
+	if stored := s.store.Size(); !whole && jointable.CanBorrow(s.store) && arbiter.Headroom() > index && s.holder.Pin(stored+index) {
+		s.holder.Unpin(stored)
+		if err := s.store.Finish(); err != nil {
+			return err
+		}
+		if s.store.Resident() {
+			return s.indexInPlace()
+		}
+		s.holder.Unpin(index)
+		return s.copyToTables(size, whole)
 	}
-	if err := cmp.Or(arbiter.MakeRoom(0, needed), s.store.Finish()); err != nil {
+	if err := arbiter.MakeRoom(0, size); err != nil {
 		return err
 	}
-	if inPlace && jointable.CanBorrow(s.store) && s.holder.Pin(needed) {
-		return s.indexInPlace()
+	if err := s.store.Finish(); err != nil {
+		return err
 	}
-	if err := cmp.Or(arbiter.MakeRoom(0, size), s.load(whole)); err != nil {
+	return s.copyToTables(size, whole)
+}
+
+func (s *buildSide) copyToTables(size int64, whole bool) error {
+	if err := s.load(whole); err != nil {
 		return err
 	}
 	s.store.Close()
