@@ -21,10 +21,10 @@ var intKind = wordsOf(record.Int(0)).kind
 
 // knowsValues guards against a release of package record that lays its values out in another way.
 var knowsValues = valueSize == int(unsafe.Sizeof(valueWords{})) && wordsOf(record.Int(7)) == valueWords{intKind, 7} &&
-	wordsOf(record.String("abc")).number == uintptr(record.KindString)<<56|3 && wordsOf(record.Float(0)).kind-intKind < numberKinds &&
+	wordsOf(record.String("abc")).number == stringKind<<56|3 && wordsOf(record.Float(0)).kind-intKind < numberKinds &&
 	wordsOf(record.DateTime(record.MaxDays*86400, 0)).kind-intKind < numberKinds
 
-const stringKind = int(record.KindString)
+const stringKind = uintptr(record.KindString)
 
 func (e *encoder) writeCells(p *pen, room []byte, values []record.Value, width int) {
 	if knowsValues {
