@@ -61,8 +61,7 @@ type adder struct {
 func (c *adder) add(groups []uint32, rows batchRows) {
 	for i, g := range groups {
 		if s, v := &c.states[g], rows.at(i, c.slot); v.IsInt() {
-			s.count++
-			s.addInt(v.Int()>>63, uint64(v.Int()))
+			s.addWhole(v.Int())
 		} else {
 			s.Add(v)
 		}

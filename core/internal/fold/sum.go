@@ -59,13 +59,17 @@ func expand(partials []float64, x float64) []float64 {
 func (s *Sum) Add(v record.Value) {
 	switch {
 	case v.IsInt():
-		s.count++
-		s.addInt(v.Int()>>63, uint64(v.Int()))
+		s.addWhole(v.Int())
 	case v.IsFloat():
 		s.count++
 		s.floats++
 		s.addFloat(v.Float())
 	}
+}
+
+func (s *Sum) addWhole(i int64) {
+	s.count++
+	s.addInt(i>>63, uint64(i))
 }
 
 func (s *Sum) addInt(high int64, low uint64) {

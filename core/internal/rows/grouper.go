@@ -144,7 +144,10 @@ func (g *Grouper) partition(w *flow.Worker, a *arranger, store *hashstore.Store,
 		return nil
 	case g.sorts.Load():
 	case needed <= min(g.run.Memory.Share(), 1<<30):
-		return cmp.Or(g.run.Memory.MakeRoom(w.ID, 0), a.each(store.Read(p), int(records), int(size)))
+		if err := g.run.Memory.MakeRoom(w.ID, 0); err != nil {
+			return err
+		}
+		return a.each(store.Read(p), int(records), int(size))
 	case store.Level() < deepestLevel && records > 1:
 		if finer, ok, err := store.Repartition(w.ID, p); err != nil {
 			return err

@@ -191,27 +191,22 @@ const oneTable = 2 << 20
 func (s *buildSide) tabulate(size int64, whole bool) error {
 	// The choice comes first, since a finished store can no longer spill to make room for a copy.
 	arbiter, index := s.j.run.Memory, size-s.entryBytes.Load()
-	if stored := s.store.Size(); !whole && jointable.CanBorrow(s.store) && arbiter.Headroom() > index && s.holder.Pin(stored+index) {
+	stored := s.store.Size()
+	inPlace := !whole && jointable.CanBorrow(s.store) && arbiter.Headroom() > index && s.holder.Pin(stored+index)
+	if inPlace {
 		s.holder.Unpin(stored)
-		if err := s.store.Finish(); err != nil {
-			return err
-		}
-		if s.store.Resident() {
-			return s.indexInPlace()
-		}
-		s.holder.Unpin(index)
-		return s.copyToTables(size, whole)
-	}
-	if err := arbiter.MakeRoom(0, size); err != nil {
+	} else if err := arbiter.MakeRoom(0, size); err != nil {
 		return err
 	}
 	if err := s.store.Finish(); err != nil {
 		return err
 	}
-	return s.copyToTables(size, whole)
-}
-
-func (s *buildSide) copyToTables(size int64, whole bool) error {
+	if inPlace {
+		if s.store.Resident() {
+			return s.indexInPlace()
+		}
+		s.holder.Unpin(index)
+	}
 	if err := s.load(whole); err != nil {
 		return err
 	}

@@ -129,11 +129,7 @@ func (s *stash) spread(p *prober, keys *jointable.Keys) {
 	slotsAt := len(s.record)
 	s.record = rowcodec.AppendRow(s.record, p.row, s.carried)
 	if p.failed() || !p.dropsMisses() {
-		// No lock is kept, since a spill takes them in an order of its own.
-		defer s.misses.Release()
-		s.misses.Key, s.misses.Payload = appendResultKey(s.misses.Key, s.record[1:1+s.nameLen()], noMatch), append(s.misses.Payload, s.record[slotsAt:]...)
-		s.misses.Add()
-		s.misses.Release()
+		s.addMiss(s.record[1:1+s.nameLen()], s.record[slotsAt:])
 	}
 	for _, hash := range s.hashes {
 		s.out.B = append(s.out.B, s.record...)
@@ -142,6 +138,13 @@ func (s *stash) spread(p *prober, keys *jointable.Keys) {
 	if s.bytes += len(s.record) * (1 + len(s.hashes)); len(s.record) > 64<<10 {
 		s.record = nil
 	}
+}
+
+// addMiss keeps no lock, since a spill takes them in an order of its own.
+func (s *stash) addMiss(name, slots []byte) {
+	defer s.misses.Release()
+	s.misses.Key, s.misses.Payload = appendResultKey(s.misses.Key, name, noMatch), append(s.misses.Payload, slots...)
+	s.misses.Add()
 }
 
 // drain joins the stashed rows, and returns the head that takes the results on from the level with this index.

@@ -27,8 +27,7 @@ type prober struct {
 	at    []probing
 	sink  sink
 
-	// driverID numbers the driver row in hand.
-	// It is needed only if the row waits on disk.
+	// driverID numbers the driver row in hand, if it waits on disk at some level.
 	driverID uint64
 	waits    bool
 	// merges says that some level reads its build rows through a cursor.
@@ -57,18 +56,16 @@ func (j *joining) newProber(w *flow.Worker, next flow.Stage, from int) *prober {
 	}
 	p.frame = w.NewFrame(j.step, &p.arena)
 	p.frame.Row = p.row
-	stable := true
 	for i, s := range j.stores {
 		switch p.at[i].buildSide, p.at[i].keys = s, s.ranges.NewKeys(); {
 		case i < from:
 		case s.sorted != nil:
-			p.at[i].cursor, stable = &mergeCursor{sortedSide: s.sorted, entries: s.sorted.blocks.NewCursor()}, false
+			p.at[i].cursor, p.merges = &mergeCursor{sortedSide: s.sorted, entries: s.sorted.blocks.NewCursor()}, true
 		case s.disk != nil:
 			p.at[i].stash, p.waits = s.disk.newStash(w), true
 		}
 	}
-	p.sink.init(p, next, stable)
-	p.merges = !stable
+	p.sink.init(p, next, !p.merges)
 	return p
 }
 

@@ -126,6 +126,7 @@ func (s *writeStage) Push(b *record.Batch) error {
 				i, err = i+n-1, s.relieve()
 				continue
 			}
+			many = nil
 		}
 		var kept bool
 		row, start := b.Row(i), len(s.B)
